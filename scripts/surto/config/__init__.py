@@ -1,0 +1,1 @@
+"""The keys of a config file, their defaults and their checks."""

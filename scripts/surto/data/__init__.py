@@ -1,0 +1,1 @@
+"""Readers, regions, cleaning and downloads."""

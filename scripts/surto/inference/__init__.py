@@ -1,0 +1,1 @@
+"""Fits, intervals, R(t), scenarios, forecasts and scores: arrays in, arrays out."""

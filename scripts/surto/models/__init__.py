@@ -1,0 +1,1 @@
+"""The model language, its compiler, the solvers and next-generation matrices."""
