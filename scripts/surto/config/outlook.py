@@ -1,0 +1,48 @@
+"""The `rt`, `forecast` and `backtest` sections of the config."""
+
+from datetime import date
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from surto.config.base import Section
+
+
+class SerialInterval(Section):
+    """The time from one case to a case that it causes, as a gamma distribution."""
+
+    mean: float = Field(4.7, gt=1, le=60)
+    """Its mean, in days."""
+    sd: float = Field(2.9, gt=0, le=60)
+    """Its standard deviation, in days."""
+
+
+class Rt(Section):
+    """R(t) estimated from the reported cases."""
+
+    serial_interval: SerialInterval = SerialInterval()
+    """The default is that of COVID-19. Set it for any other disease."""
+
+
+class Forecast(Section):
+    """Forecasts of weekly cases, deaths and beds."""
+
+    weeks: int = Field(4, ge=0, le=4)
+    """How many epidemiological weeks to forecast; 0 makes no forecast."""
+
+
+class Backtest(Section):
+    """The past Saturdays from which `surto backtest` forecasts."""
+
+    start: date | None = None
+    """Begin on the first Saturday on or after this date. By default, eight weeks into each series."""
+    end: date | None = None
+    """Make no forecast from a later date. By default, a week before each series ends."""
+    every: int = Field(2, ge=1)
+    """Weeks between one forecast and the next."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start and self.end and self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start}). Swap them.")
+        return self
