@@ -1,0 +1,84 @@
+"""Axes: a range, round ticks within it, and their labels."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from surto.report.text import Wording
+
+SIZE = 1000  # drawing units along each axis; the browser stretches them to the figure
+MOST_TICKS = 7
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]]
+
+    def share(self, value: float) -> float:
+        return (value - self.low) / (self.high - self.low)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """From data to drawing units. Values far outside are brought near, to keep the paths short."""
+
+    across: Axis
+    up: Axis
+
+    def x(self, value: float) -> int:
+        return round(SIZE * self.across.share(value))
+
+    def y(self, value: float) -> int:
+        return round(SIZE * (1 - max(-9, min(9, self.up.share(value)))))
+
+
+def value_axis(low: float, high: float, t: Wording) -> Axis:
+    """The least range with round ends that holds zero, `low` and `high`."""
+    low, high = min(low, 0), max(high, 0)
+    if high - low < 1e-9:
+        high = 1
+    step = _round_step((high - low) / 5)
+    values = [step * i for i in range(math.floor(low / step), math.ceil(high / step - 1e-9) + 1)]
+    return Axis(values[0], values[-1], [(value, _short(value, step, t)) for value in values])
+
+
+def power_axis(low: float, high: float, t: Wording) -> Axis:
+    """An axis for base-10 logarithms, labelled with the values themselves."""
+    first, last = math.floor(low - 0.05), math.ceil(high + 0.05)
+    factors = (1, 2, 5) if last - first <= 2 else (1,)
+    values = [factor * 10.0**power for power in range(first, last) for factor in factors] + [10.0**last]
+    return Axis(first, last, [(math.log10(value), t.number(value)) for value in values])
+
+
+def day_axis(first: float, last: float, t: Wording) -> Axis:
+    """Days since the start of a simulation."""
+    last = max(last, first + 1)
+    step = max(1, round(_round_step((last - first) / (MOST_TICKS - 1))))
+    return Axis(first, last, [(first + day, t.count(day)) for day in range(0, int(last - first) + 1, step)])
+
+
+def date_axis(first: float, last: float, t: Wording) -> Axis:
+    """Ticks on days, or on the first days of months, whichever gives a handful. The ends are ordinals."""
+    first, last = math.floor(first), math.ceil(last)
+    margin = max(0.5, (last - first) / 100)
+    for days in (1, 2, 7, 14, 21):
+        if len(ticks := range(last, first - 1, -days)) <= MOST_TICKS:
+            return Axis(first - margin, last + margin, [(day, t.date(day, "day")) for day in reversed(ticks)])
+    start, end = (datetime.date.fromordinal(day) for day in (first, last))
+    months = range(12 * start.year + start.month - (start.day == 1), 12 * end.year + end.month)
+    every = next(n for n in (1, 2, 3, 4, 6, 12, 24, 60, 120, 1200, 120_000) if len(months) <= n * MOST_TICKS)
+    starts = [datetime.date(month // 12, month % 12 + 1, 1).toordinal() for month in months if month % every == 0]
+    style = "month" if every < 12 else "year"
+    return Axis(first - margin, last + margin, [(day, t.date(day, style)) for day in starts])
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))
+
+
+def _short(value: float, step: float, t: Wording) -> str:
+    return t("format.millions", value=value / 1e6) if value and step >= 2e5 else t.number(value)

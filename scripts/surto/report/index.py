@@ -1,0 +1,133 @@
+"""The index: every region in one table that can be searched and sorted, under an overview of where the trouble is."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from surto.report.blocks import Notice
+from surto.report.charts.axes import Frame, power_axis, value_axis
+from surto.report.charts.figure import Figure
+from surto.report.charts.layers import Curve, Dots, Layer, Level
+from surto.report.page import Context, render
+from surto.report.sections.provenance import outages, provenance_section
+from surto.report.text import Wording, wording
+from surto.report.verdicts import Summary, growth, is_stale
+
+STATUSES = ("growing", "unclear", "shrinking", "unknown", "simulation", "skipped", "failed")
+COLOURS = {"unclear": "grey", "shrinking": "blue", "growing": "vermilion"}
+REASON_LENGTH = 160  # characters; the region's page or log has the rest
+HIGHEST_RT = 4
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of the table."""
+
+    summary: Summary
+    status: str
+    stale: bool
+    has_page: bool
+    rt: bool  # whether it has a current R(t)
+    flags: str
+    reason: str
+    keys: str  # R(t), incidence, trend and cases, for sorting
+    sparkline: str
+
+
+def render_index(results: Path, summaries: Sequence[Summary], language: str, context: Context) -> str:
+    """The page for these regions, growing epidemics first and within each status the highest incidence first."""
+    t = wording(language)
+    entries = [_entry(results, summary, context, t) for summary in summaries]
+    entries.sort(key=lambda entry: (STATUSES.index(entry.status), -(entry.summary.get("incidence_100k") or 0)))
+    counts = Counter(entry.status for entry in entries)
+    return render(
+        "index.html",
+        t,
+        entries=entries,
+        counts={status: counts[status] for status in STATUSES if counts[status]},
+        states=sorted({state for summary in summaries if (state := summary.get("state"))}),
+        last_date=max((e.summary.get("last_date") or "" for e in entries if e.status != "simulation"), default=""),
+        today=str(context.get("today") or ""),
+        notices=_notices(entries, t) + outages(context, t),
+        overview=_overview(entries, t),
+        provenance=provenance_section(context, t),
+    )
+
+
+def _entry(results: Path, summary: Summary, context: Context, t: Wording) -> Entry:
+    status = summary["status"]
+    if status == "ok":
+        status = "simulation" if summary.get("kind") == "simulation" else growth(summary)
+    reason = t.say(summary["reason"]) if summary.get("reason") else ""
+    stale = is_stale(summary, context.get("today"))
+    flags = [t("index.until", date=summary["last_date"])] if stale else []
+    flags += [t(f"index.flag.{flag}") for flag in ("synthetic", "poor_fit") if summary.get(flag)]
+    rt = summary["rt"] if status in COLOURS else None
+    keys = (rt, *(summary.get(key) for key in ("incidence_100k", "trend", "cases_7d")))
+    return Entry(
+        summary=summary,
+        status=status,
+        stale=stale,
+        rt=rt is not None,
+        flags="; ".join(flags),
+        has_page=status != "failed" or (results / "regions" / summary["region"] / "report.html").exists(),
+        reason=reason if len(reason) <= REASON_LENGTH else reason[:REASON_LENGTH] + "\N{HORIZONTAL ELLIPSIS}",
+        keys=",".join("" if key is None else f"{round(key, 2):.9g}" for key in keys),
+        sparkline=_sparkline([count or 0 for count in summary.get("weekly_cases") or []]),
+    )
+
+
+def _sparkline(weeks: list[float]) -> str:
+    """A path in a box of 80 by 24 pixels, from zero to the highest week, that ends at the right edge."""
+    if len(weeks) < 2:
+        return ""
+    highest = max(weeks) or 1
+    heights = [round(22 - 20 * count / highest) for count in weeks]
+    steps = " ".join(f"5{after - before: }" for before, after in pairwise(heights))
+    return f"M{83 - 5 * len(weeks)} {heights[0]}l{steps}"
+
+
+def _notices(entries: list[Entry], t: Wording) -> list[Notice]:
+    synthetic = sum(bool(entry.summary.get("synthetic")) and entry.status != "simulation" for entry in entries)
+    failed, stale = sum(entry.status == "failed" for entry in entries), sum(entry.stale for entry in entries)
+    notices = [
+        (synthetic, Notice(t("index.synthetic", count=synthetic), "plain")),
+        (failed, Notice(t("index.failed", count=failed), "bad")),
+        (stale, Notice(t("index.stale", count=stale))),
+    ]
+    return [notice for count, notice in notices if count]
+
+
+def _overview(entries: list[Entry], t: Wording) -> Figure | None:
+    drawn = [entry for entry in entries if entry.status in COLOURS and (entry.summary.get("incidence_100k") or 0) > 0]
+    if not drawn:
+        return None
+    xs = [math.log10(entry.summary["incidence_100k"]) for entry in drawn]
+    ys = [min(entry.summary["rt"], HIGHEST_RT) for entry in drawn]
+    frame = Frame(power_axis(min(xs), max(xs), t), value_axis(0, max(1.5, *ys) * 1.05, t))
+    layers: list[Layer] = [Level(t("legend.threshold"), 1)]
+    for status, colour in COLOURS.items():
+        if kept := [i for i, entry in enumerate(drawn) if entry.status == status]:
+            points = Curve([xs[i] for i in kept], [ys[i] for i in kept])
+            layers.append(Dots(t(f"status.{status}"), colour, points, square=status == "growing"))
+    growing = sum(entry.status == "growing" for entry in drawn)
+    notes = [t("index.overview_note", drawn=len(drawn), total=len(entries))]
+    if HIGHEST_RT in ys:
+        notes.append(t("index.overview_cut", top=HIGHEST_RT))
+    alt = t("index.overview_alt", drawn=len(drawn), growing=growing)
+    tags = _tags([(x, y, entry.summary["name"]) for x, y, entry in zip(xs, ys, drawn, strict=True)], frame)
+    return Figure(
+        t("index.overview"), t.title("rt"), alt, "summary.csv", frame, layers, t("index.across"), " ".join(notes), tags
+    )
+
+
+def _tags(points: list[tuple[float, float, str]], frame: Frame) -> list[tuple[float, float, str]]:
+    """Names for the points nearest the top right corner, spaced so that they do not collide even on a phone."""
+    tags: list[tuple[float, float, str]] = []
+    for x, y, name in sorted(points, key=lambda point: frame.y(point[1]) - frame.x(point[0]))[:30]:
+        if all(abs(frame.y(y) - frame.y(b)) > 60 or abs(frame.x(x) - frame.x(a)) > 450 for a, b, _ in tags):
+            tags.append((x, y, name))
+    return tags[:6]

@@ -1,0 +1,138 @@
+"""The comparison of a region's models, then each one's warnings, fit, parameters and structure."""
+
+from surto.report.blocks import Block, Cell, Figures, Notice, Section, Structure, Table, Text
+from surto.report.charts.figure import Figure, time_figure
+from surto.report.charts.layers import Dots, Layer, Level, Line
+from surto.report.diagram import draw_diagram
+from surto.report.equations import equations, symbol
+from surto.report.results import OBSERVED, Model, Region, curve, ordinal
+from surto.report.sections.data import unit
+from surto.report.sections.groups import groups_section
+from surto.report.sections.parameters import parameters_table
+from surto.report.text import Wording
+
+
+def models_section(region: Region, t: Wording) -> Section:
+    blocks = _comparison(region, t) if len(region.models) > 1 and not region.simulated else []
+    blocks += [_model_section(region, model, t) for model in region.models]
+    return Section(t("models.title"), blocks, "models")
+
+
+def _comparison(region: Region, t: Wording) -> list[Block]:
+    """A criterion means something only beside those from the same observations."""
+    best = next((model for model in region.models if model.label == region.summary.get("best_model")), None)
+    basis = best.diagnostics.get("compared_on") if best else None
+    rivals = [model.label for model in region.models if best and model.diagnostics.get("compared_on") == basis]
+    rows: list[list[str | Cell]] = []
+    for model in region.models:
+        facts = model.diagnostics
+        compared = len(rivals) > 1 and model.label in rivals
+        rows.append([
+            Cell(model.label, t("models.best") if compared and model is best else "", "plain"),
+            Cell(t("models.poor"), tone="bad") if facts.get("poor") else t("models.adequate"),
+            t.decimal(facts.get("criterion")) if compared else t("models.apart"),
+            t.percent((facts.get("weekly_error") or {}).get("cases")),
+            t.percent(facts.get("holdout_error")),
+        ])  # fmt: skip
+    header = [t(f"models.column.{name}") for name in ("model", "fit", "criterion", "error", "holdout")]
+    if best and len(rivals) > 1:
+        verdict = t("models.best_is_poor" if best.diagnostics.get("poor") else "models.best_is", label=best.label)
+    else:
+        verdict = t("models.no_best")
+    return [Text(verdict), Table(header, rows, words=2), Text(t("models.about_comparison"))]
+
+
+def _model_section(region: Region, model: Model, t: Wording) -> Section:
+    facts = model.diagnostics
+    warnings = facts.get("warnings") or []
+    blocks: list[Block] = [Text(_method(model, t))]
+    if facts.get("poor"):
+        blocks.append(Notice(t("models.poor_notice"), "bad"))
+    blocks += [Notice(t.say(warning)) for warning in warnings]
+    if not region.simulated:
+        blocks += _fit(region, model, t)
+    if model.parameters:
+        blocks.append(Section(t("parameters.title"), [parameters_table(model, t)]))
+    blocks.append(Section(t("structure.title"), _structure(model, t)))
+    title = t.pick(facts["model"].get("title"))
+    return Section(f"{model.label}: {title}" if title else model.label, blocks)
+
+
+def _method(model: Model, t: Wording) -> str:
+    facts = model.diagnostics
+    sentences = [t(f"models.method.{facts['method']}", **facts)]
+    if facts.get("replicates"):
+        source = facts["method"] if facts["method"] in ("bayes", "given") else "swarm"
+        sentences.append(t(f"models.draws.{source}", count=facts["replicates"]))
+    if facts.get("loss") is not None:
+        sentences.append(t("models.loss", name=facts["loss_name"], loss=t.number(facts["loss"], digits=5)))
+    errors = {series: error for series, error in (facts.get("weekly_error") or {}).items() if error is not None}
+    if errors:
+        shares = [t("models.error_of", series=series, share=error) for series, error in errors.items()]
+        sentences.append(t("models.errors", errors=shares))
+    return " ".join(sentences)
+
+
+def _fit(region: Region, model: Model, t: Wording) -> list[Block]:
+    """Fitted series first, each beside its residuals; then those that the model only implies."""
+    figures = []
+    for series in OBSERVED:
+        residuals = [key for key in model.residuals if key in ((series, ""), (f"cumulative_{series}", ""))]
+        for name, _ in residuals:
+            if model.trajectory(name) and curve(model.residuals[name, ""], "residual"):
+                figures += [_fit_figure(region, model, name, t), _residual_figure(model, name, t)]
+    fitted = {series.removeprefix("cumulative_") for series, group in model.residuals if not group}
+    figures += [
+        _fit_figure(region, model, name, t) for name in OBSERVED if name not in fitted and model.trajectory(name)
+    ]
+    return [Figures(figures), *groups_section(model, lambda group: _group_figure(region, model, group, t), t)]
+
+
+def _fit_figure(region: Region, model: Model, series: str, t: Wording) -> Figure:
+    """Data after the dates fitted are drawn apart: they test the model."""
+    trajectory, observed = model.trajectory(series), region.observed(series)
+    end = ordinal(model.diagnostics["end"])
+    last = max(end, min(trajectory.x[-1], ordinal(region.series[-1]["date"]))) if region.series else end
+    shown = trajectory.between(last=last)
+    layers: list[Layer] = [
+        Dots(t("legend.observed"), "grey", observed.between(trajectory.x[0], end)),
+        Dots(t("legend.unseen"), "vermilion", observed.between(end + 1, last), square=True),
+        Line(t("legend.fitted"), "blue", shown),
+    ]
+    return time_figure(t.title(series), unit(series, region.step, t), model.link("trajectories.csv"), layers, t)
+
+
+def _residual_figure(model: Model, series: str, t: Wording) -> Figure:
+    residuals = curve(model.residuals[series, ""], "residual")
+    layers: list[Layer] = [Level(t("legend.exact"), 0), Dots(t("legend.residual"), "blue", residuals)]
+    return time_figure(t("models.residuals", series=series), t("unit.residual"), model.link("residuals.csv"), layers, t)
+
+
+def _group_figure(region: Region, model: Model, group: str, t: Wording) -> Figure:
+    series = next((name for name, owner in model.residuals if owner == group), "cases")
+    fitted = model.trajectory(series, group=group).between(last=ordinal(model.diagnostics["end"]))
+    layers: list[Layer] = [
+        Dots(t("legend.observed"), "grey", curve(model.residuals.get((series, group), []), "observed")),
+        Line(t("legend.fitted"), "blue", fitted),
+    ]
+    return time_figure(group, unit(series, region.step, t), model.link("trajectories.csv"), layers, t)
+
+
+def _structure(model: Model, t: Wording) -> list[Block]:
+    description = model.diagnostics["model"]
+    flows = [(flow["from"], flow["to"]) for flow in description["flows"]]
+    outside = t("structure.outside")
+    arrows = dict.fromkeys(t("structure.flow", source=a or outside, target=b or outside) for a, b in flows)
+    structure = Structure(
+        diagram=draw_diagram(list(description["compartments"]), flows),
+        alt=t("structure.alt", flows=arrows),
+        compartments=[(symbol(name), t.pick(meaning)) for name, meaning in description["compartments"].items()],
+        equations=equations(description, t),
+    )
+    seen = [f"{t.term(series)} = {what}" for series, what in (description.get("observations") or {}).items()]
+    notes = [t("structure.about")]
+    if seen:
+        notes.append(t("structure.observed", series="; ".join(seen).replace("->", "\N{RIGHTWARDS ARROW}")))
+    if model.diagnostics.get("groups"):
+        notes.append(t("structure.groups"))
+    return [structure, Text(" ".join(notes))]

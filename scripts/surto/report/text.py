@@ -1,0 +1,130 @@
+"""Sentences, numbers and dates in the reader's language.
+
+The sentences are in `locales/LANGUAGE.toml`. A field may name a method of `Wording` as its format, as in
+`{start:date}`. A sentence with the forms `one` and `other` is chosen by its `count` argument.
+"""
+
+import datetime
+import math
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+from babel import Locale
+from babel.dates import format_date
+from babel.lists import format_list
+from babel.numbers import parse_pattern
+
+LOCALES = Path(__file__).parent / "locales"
+BLANK = "\N{EN DASH}"
+
+Message = Mapping[str, Any]
+Day = str | float  # an ISO date or time, or a day's ordinal
+
+_pattern = cache(parse_pattern)
+
+
+def say(message: Message, language: str) -> str:
+    """The sentence for a stored message, `{"code": ..., **arguments}`."""
+    return wording(language).say(message)
+
+
+@cache
+def wording(language: str) -> "Wording":
+    return Wording(language)
+
+
+class Wording(Formatter):
+    """One language. Call it with a key and arguments to get a sentence."""
+
+    def __init__(self, language: str) -> None:
+        self.language = language
+        self.sentences = dict(_flatten(tomllib.loads((LOCALES / f"{language}.toml").read_text(encoding="utf-8"))))
+        self.locale = Locale.parse(self.sentences["format.locale"])
+
+    def __call__(self, key: str, /, **arguments: Any) -> str:
+        if f"{key}.other" in self.sentences:
+            key += ".one" if arguments["count"] == 1 else ".other"
+        return self.vformat(self.sentences[key], (), arguments)
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return getattr(self, format_spec)(value) if format_spec else str(value)
+
+    def say(self, message: Message) -> str:
+        """A message that has no sentence is shown as it was stored, so that no warning is ever lost."""
+        try:
+            return self(f"message.{message['code']}", **message)
+        except KeyError:
+            return ", ".join(f"{name}: {value}" for name, value in message.items())
+
+    def term(self, name: str) -> str:
+        """Our word for a series, kind or method. A name of the user's own stays as it is."""
+        return self.sentences.get(f"term.{name}", name)
+
+    def title(self, name: str) -> str:
+        """A term that starts a line. The user's own names keep their case."""
+        term = self.sentences.get(f"term.{name}")
+        return term[0].upper() + term[1:] if term else name
+
+    def pick(self, text: str | Mapping[str, str] | None) -> str:
+        """A model file's text, which is one string or one for each language."""
+        if isinstance(text, Mapping):
+            return text.get(self.language) or next(filter(None, text.values()), "")
+        return text or ""
+
+    def names(self, items: Iterable[str]) -> str:
+        return format_list(list(items), locale=self.locale)
+
+    def date(self, day: Day, style: str = "date") -> str:
+        when = datetime.date.fromisoformat(day[:10]) if isinstance(day, str) else datetime.date.fromordinal(int(day))
+        return format_date(when, self.sentences[f"format.{style}"], self.locale)
+
+    def time(self, moment: str) -> str:
+        when = datetime.datetime.fromisoformat(moment)
+        when = when.astimezone(datetime.UTC) if when.tzinfo else when
+        return f"{self.date(when.isoformat())}, {when:%H:%M} UTC"
+
+    def count(self, value: float | None) -> str:
+        return self._apply("#,##0", value)
+
+    def ratio(self, value: float | None) -> str:
+        return self._apply("#,##0.00", value)
+
+    def decimal(self, value: float | None) -> str:
+        return self._apply("#,##0.0", value)
+
+    def percent(self, share: float | None) -> str:
+        return self._apply("#,##0.#%" if share and abs(share) < 0.1 else "#,##0%", share)
+
+    def change(self, share: float | None) -> str:
+        return self._apply("+#,##0%;-#,##0%" if share and abs(share) > 0.005 else "0%", share)
+
+    def number(self, value: float | None, digits: int = 3) -> str:
+        """At least `digits` significant digits, and every digit before the decimal mark."""
+        if not value or not math.isfinite(value):
+            return self.count(value)
+        places = digits - 1 - math.floor(math.log10(abs(value)))
+        if not -10 < places < 8:
+            return self._apply("0.##E0", value)
+        return self._apply("#,##0." + "#" * places if places > 0 else "#,##0", value)
+
+    def about(self, value: float) -> str:
+        """A count to two significant digits: a forecast must not look exact."""
+        return self.count(float(f"{value:.2g}"))
+
+    def _apply(self, pattern: str, value: float | None) -> str:
+        if value is None or not math.isfinite(value):
+            return BLANK
+        text = _pattern(pattern).apply(value, self.locale)
+        return text.replace("-", "\N{MINUS SIGN}" if text.strip("-0.,%") else "")
+
+
+def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
