@@ -1,12 +1,47 @@
-"""A region's cleaned series: what every estimate starts from."""
+"""A region's series, as it was reported and once cleaned: what every estimate starts from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 
-from surto.arrays import Dates, Floats
+import numpy as np
+
+from surto.arrays import Dates, Flags, Floats
 
 COUNTS = ("cases", "deaths")
 BEDS = ("ward", "icu")
+
+
+@dataclass(frozen=True)
+class RawSeries:
+    """What a source says of one region, on a complete calendar, with NaN where it says nothing.
+
+    The keys of `reported` are among `new_cases`, `cumulative_cases`, the same for deaths, `ward` and `icu`.
+    """
+
+    dates: Dates  # the last day of each period
+    reported: Mapping[str, Floats]
+    population: float | None = None
+    step: int = 1  # days in a period: 1 or 7
+    start: np.datetime64 | None = None  # earlier periods inform the cleaning, and are then left out
+
+    def until(self, last: np.datetime64 | date | str) -> "RawSeries":
+        """What was known on that day."""
+        return self.select(self.dates <= np.datetime64(last, "D"))
+
+    def select(self, keep: Flags | slice) -> "RawSeries":
+        return replace(self, dates=self.dates[keep], reported={k: v[keep] for k, v in self.reported.items()})
+
+
+@dataclass(frozen=True)
+class Repair:
+    """One change that cleaning made, from `start` to `end` inclusive. `amount` is the count that it moved."""
+
+    series: str
+    kind: str
+    start: np.datetime64
+    end: np.datetime64
+    amount: float
 
 
 @dataclass(frozen=True)
@@ -24,3 +59,4 @@ class Series:
     before: Mapping[str, float] = field(default_factory=dict)
     population: float | None = None
     step: int = 1  # days in a period: 1 or 7
+    repairs: tuple[Repair, ...] = ()

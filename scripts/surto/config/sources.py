@@ -1,0 +1,133 @@
+"""The keys that say which data to read, and for which regions."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveInt, ValidationInfo, field_validator, model_validator
+
+from surto.config.base import Section
+from surto.data.source import BUILT_IN, Quantity, Role, is_url
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int) else value
+
+
+def _as_source(value: Any) -> Any:
+    return {"path": value} if isinstance(value, str) else value
+
+
+def _as_headcount(value: Any) -> Any:
+    if isinstance(value, float) and value < 1000:  # YAML reads 32.000 as the number 32
+        raise ValueError("write the population with digits only, and no thousands separator")
+    return value
+
+
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_as_text, json_schema_input_type=str | int)]
+Names = Annotated[list[Name], BeforeValidator(_as_list, json_schema_input_type=list[Name] | Name)]
+Population = Annotated[PositiveInt, BeforeValidator(_as_headcount)]
+
+
+class Source(Section):
+    """A file of cases, beds or populations. Only `path` is needed where the file is recognised."""
+
+    path: str = Field(min_length=1)
+    """A path or glob (relative to the config), an http(s) URL, or wcota-states, wcota-cities, brasilio or seade."""
+    region: Name | None = None
+    """Names the file's one region, as `BA`, `Salvador/BA` or `Salvador/BA (2927408)`; or picks one of several."""
+    population: Population | None = None
+    """The population of the file's one region."""
+    columns: dict[Role, Name | None] = Field(default_factory=dict)
+    """The column that holds each thing, where it is not recognised. `null` leaves that thing unread."""
+    where: dict[Name, Names] = Field(default_factory=dict)
+    """Read only the rows that have one of these values in these columns."""
+    wide: Quantity | None = None
+    """What the cells hold, in a table with a column for each date or for each region."""
+    line_list: bool = False
+    """Each row is one case."""
+    duplicates: Literal["sum", "last"] | None = None
+    """What to do with several rows for one region and date: add them up, or keep the last."""
+    date_order: Literal["day-first", "month-first"] | None = None
+    """How to read a date such as 03/04/2020, where the file does not show it."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the file does not show it."""
+    encoding: str | None = None
+    """The text encoding, where it is not recognised."""
+    sheet: Name | None = None
+    """The one sheet of a workbook, or file of a zip, to read."""
+    credit: str | None = None
+    """The publisher, for the report."""
+
+    @field_validator("path")
+    @classmethod
+    def _absolute(cls, path: str, info: ValidationInfo) -> str:
+        if path in BUILT_IN or is_url(path):
+            return path
+        return str(Path((info.context or {}).get("folder", "")).absolute() / Path(path).expanduser())
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if self.wide and self.line_list:
+            raise ValueError("a file is either `wide` or a `line_list`; remove one of the two")
+        return self
+
+
+class Derived(Section):
+    """A region made from others: a sum, or a difference."""
+
+    name: Name
+    """Its name. Its id is the slug of this."""
+    sum: Names = Field(min_length=1)
+    """The regions to add up."""
+    minus: Names = Field(default_factory=list)
+    """The regions to take away."""
+
+
+class Skip(Section):
+    """A region with less data than this gets a page of its data, and no estimates."""
+
+    min_cases: int = Field(default=100, ge=1)
+    """Cases between `start` and `end`."""
+    min_days: int = Field(default=14, ge=2)
+    """Days since the first case; weeks, in weekly data."""
+
+
+class DataConfig(Section):
+    """The top-level keys that ingestion reads."""
+
+    sources: list[Annotated[Source, BeforeValidator(_as_source, json_schema_input_type=Source | str)]] = Field(
+        default_factory=list
+    )
+    """Paths, globs, URLs or built-in names. Where two give the same region and date, the later one wins."""
+    regions: Names = Field(default_factory=list)
+    """Codes, state letters or names. `MG/*` is a state's municipalities, `BR/*` the states, `*` everything."""
+    start: date | None = None
+    """The first day to use."""
+    end: date | None = None
+    """The last day to use."""
+    population: dict[Name, Population] = Field(default_factory=dict)
+    """Populations by region. They win over those of the sources."""
+    derived: list[Derived] = Field(default_factory=list)
+    """Regions made from others. They are run as well as `regions`."""
+    skip: Skip = Skip()
+    """The least data that a region needs to be fitted."""
+
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _one_or_many(cls, sources: Any) -> Any:
+        return _as_list(sources)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise ValueError(f"start ({self.start}) is after end ({self.end})")
+        return self
+
+    def data_settings(self) -> dict[str, Any]:
+        """These keys alone, as plain values."""
+        return self.model_dump(mode="json", include=set(DataConfig.model_fields))

@@ -1,0 +1,39 @@
+"""A source of case data: where it is, and what the user says about how to read it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+Quantity = Literal["cases", "new_cases", "cumulative_cases", "deaths", "new_deaths", "cumulative_deaths", "ward", "icu"]
+Role = Literal["date", "region", "code", "state", "population", Quantity]
+
+_WCOTA = "https://raw.githubusercontent.com/wcota/covid19br/master/cases-brazil-"
+BUILT_IN = {
+    "wcota-states": (f"{_WCOTA}states.csv",),
+    "wcota-cities": tuple(f"{_WCOTA}cities-time{year}.csv.gz" for year in ("_2020", "_2021", "_2022", "")),
+    "brasilio": ("https://data.brasil.io/dataset/covid19/caso_full.csv.gz",),
+    "seade": ("https://raw.githubusercontent.com/seade-R/dados-covid-sp/master/data/dados_covid_sp.csv",),
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """One item of `sources`. The config's schema describes each field."""
+
+    path: str = ""
+    region: str | None = None
+    population: float | None = None
+    columns: Mapping[str, str | None] = field(default_factory=dict)
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    wide: str | None = None
+    line_list: bool = False
+    duplicates: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    credit: str | None = None
+
+
+def is_url(address: str) -> bool:
+    return address.lower().startswith(("http://", "https://"))
