@@ -21,6 +21,7 @@ class Text:
 class Notice:
     text: str
     tone: Tone = "caution"
+    hidden_until: str = ""  # an ISO date, by the reader's clock
 
 
 @dataclass(frozen=True)

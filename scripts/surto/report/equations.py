@@ -16,7 +16,7 @@ _TIMES = Markup('<mspace width="0.17em"></mspace>')
 
 
 def equations(model: Mapping[str, Any], t: Wording) -> list[list[Markup]]:
-    """One row for each compartment and each definition. Terms are apart so that a narrow page can break between them."""
+    """One row for each compartment and each definition. Terms are apart, so that lines can break between them."""
     rows = []
     for name in model["compartments"]:
         terms = [

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 
 from surto.report.blocks import Notice
@@ -14,7 +15,7 @@ from surto.report.charts.layers import Curve, Dots, Layer, Level
 from surto.report.page import Context, render
 from surto.report.sections.provenance import outages, provenance_section
 from surto.report.text import Wording, wording
-from surto.report.verdicts import Summary, growth, is_stale
+from surto.report.verdicts import Summary, growth, is_stale, stale_notice
 
 STATUSES = ("growing", "unclear", "shrinking", "unknown", "simulation", "skipped", "failed")
 COLOURS = {"unclear": "grey", "shrinking": "blue", "growing": "vermilion"}
@@ -43,15 +44,17 @@ def render_index(results: Path, summaries: Sequence[Summary], language: str, con
     entries = [_entry(results, summary, context, t) for summary in summaries]
     entries.sort(key=lambda entry: (STATUSES.index(entry.status), -(entry.summary.get("incidence_100k") or 0)))
     counts = Counter(entry.status for entry in entries)
+    dated = [entry.summary for entry in entries if entry.status != "simulation" and entry.summary.get("last_date")]
+    latest = max(dated, key=itemgetter("last_date"), default={})
     return render(
         "index.html",
         t,
         entries=entries,
         counts={status: counts[status] for status in STATUSES if counts[status]},
         states=sorted({state for summary in summaries if (state := summary.get("state"))}),
-        last_date=max((e.summary.get("last_date") or "" for e in entries if e.status != "simulation"), default=""),
-        today=str(context.get("today") or ""),
-        notices=_notices(entries, t) + outages(context, t),
+        last_date=latest.get("last_date"),
+        today=context.get("today"),
+        notices=_notices(entries, latest, context, t) + outages(context, t),
         overview=_overview(entries, t),
         provenance=provenance_section(context, t),
     )
@@ -65,7 +68,7 @@ def _entry(results: Path, summary: Summary, context: Context, t: Wording) -> Ent
     stale = is_stale(summary, context.get("today"))
     flags = [t("index.until", date=summary["last_date"])] if stale else []
     flags += [t(f"index.flag.{flag}") for flag in ("synthetic", "poor_fit") if summary.get(flag)]
-    rt = summary["rt"] if status in COLOURS else None
+    rt = None if growth(summary) == "unknown" else summary["rt"]
     keys = (rt, *(summary.get(key) for key in ("incidence_100k", "trend", "cases_7d")))
     return Entry(
         summary=summary,
@@ -90,15 +93,16 @@ def _sparkline(weeks: list[float]) -> str:
     return f"M{83 - 5 * len(weeks)} {heights[0]}l{steps}"
 
 
-def _notices(entries: list[Entry], t: Wording) -> list[Notice]:
+def _notices(entries: list[Entry], latest: Summary, context: Context, t: Wording) -> list[Notice]:
     synthetic = sum(bool(entry.summary.get("synthetic")) and entry.status != "simulation" for entry in entries)
     failed, stale = sum(entry.status == "failed" for entry in entries), sum(entry.stale for entry in entries)
+    today = context.get("today")
     notices = [
         (synthetic, Notice(t("index.synthetic", count=synthetic), "plain")),
         (failed, Notice(t("index.failed", count=failed), "bad")),
-        (stale, Notice(t("index.stale", count=stale))),
+        (stale and not is_stale(latest, today), Notice(t("index.stale", count=stale))),
     ]
-    return [notice for count, notice in notices if count]
+    return [notice for applies, notice in notices if applies] + stale_notice(latest, today, t)
 
 
 def _overview(entries: list[Entry], t: Wording) -> Figure | None:
@@ -112,7 +116,7 @@ def _overview(entries: list[Entry], t: Wording) -> Figure | None:
     for status, colour in COLOURS.items():
         if kept := [i for i, entry in enumerate(drawn) if entry.status == status]:
             points = Curve([xs[i] for i in kept], [ys[i] for i in kept])
-            layers.append(Dots(t(f"status.{status}"), colour, points, square=status == "growing"))
+            layers.append(Dots(t(f"status.{status}"), colour, points, square=status == "growing", most=len(kept)))
     growing = sum(entry.status == "growing" for entry in drawn)
     notes = [t("index.overview_note", drawn=len(drawn), total=len(entries))]
     if HIGHEST_RT in ys:

@@ -1,10 +1,9 @@
 """A region's page: the answers first, then the evidence, then where it came from."""
 
-import datetime
 from pathlib import Path
 
 from surto.report.answers import answers
-from surto.report.blocks import Cell, Notice, Section
+from surto.report.blocks import Cell, Notice, Section, Tone
 from surto.report.page import Context, render
 from surto.report.results import Region, read_region
 from surto.report.sections.changes import changes_section
@@ -16,23 +15,20 @@ from surto.report.sections.rt import rt_section
 from surto.report.sections.scenarios import scenarios_section
 from surto.report.sections.simulation import simulation_section
 from surto.report.text import Wording, wording
-from surto.report.verdicts import fresh_days, fresh_until, is_stale
+from surto.report.verdicts import stale_notice
 
 
 def render_region(folder: Path, language: str, context: Context) -> str:
     """The page for the result files in `folder`, whichever of them there are."""
     region, t = read_region(folder), wording(language)
-    summary, last_fresh = region.summary, fresh_until(region.summary)
+    summary = region.summary
     return render(
         "region.html",
         t,
         name=summary["name"],
         facts=_facts(region, t),
-        notices=_notices(region, context, t),
+        notices=_notices(region, context, t) + stale_notice(summary, context.get("today"), t),
         log=summary.get("log") if summary["status"] == "failed" else None,
-        stale=last_fresh and t("notice.stale", date=summary["last_date"], days=fresh_days(summary)),
-        stale_from=last_fresh and datetime.date.fromordinal(last_fresh + 1).isoformat(),
-        stale_already=is_stale(summary, context.get("today")),
         answers=[] if region.simulated or summary["status"] == "failed" else answers(region, t),
         key_figures=_key_figures(region, t),
         sections=_sections(region, context, t),
@@ -50,7 +46,11 @@ def _sections(region: Region, context: Context, t: Wording) -> list[Section]:
 
 def _facts(region: Region, t: Wording) -> list[str]:
     kind, state, population = (region.summary.get(key) for key in ("kind", "state", "population"))
-    facts = [t.title(kind) if kind != "other" else None, state, population and t("page.population", people=population)]
+    facts = [
+        t.title(kind) if kind and kind != "other" else None,
+        state,
+        population and t("page.population", people=population),
+    ]
     return [fact for fact in facts if fact]
 
 
@@ -59,10 +59,8 @@ def _notices(region: Region, context: Context, t: Wording) -> list[Notice]:
     notices = [Notice(t("notice.synthetic"), "plain")] if summary.get("synthetic") and not region.simulated else []
     if summary["status"] != "ok":
         reason = t.say(summary["reason"]) if summary.get("reason") else ""
-        tone = "bad" if summary["status"] == "failed" else "unknown"
+        tone: Tone = "bad" if summary["status"] == "failed" else "unknown"
         notices.append(Notice(t(f"notice.{summary['status']}", reason=reason), tone))
-    elif no_models := region.about.get("skip_models"):
-        notices.append(Notice(t.say(no_models), "unknown"))
     return notices + ([Notice(t("notice.simulation"), "plain")] if region.simulated else outages(context, t))
 
 

@@ -75,14 +75,14 @@ class Region:
 
 
 def read_region(folder: Path) -> Region:
-    """Of a region that was skipped or failed only the data are read: estimates there are left from an earlier run."""
+    """Of a region that failed only the data are read: any estimates there are left from an earlier run."""
     about = _json(folder / "region.json")
     summary = {"region": folder.name, "name": folder.name, "status": "ok"} | about | _json(folder / "summary.json")
 
     def estimates(file: str) -> Rows:
-        return _table(folder / file) if summary["status"] == "ok" else []
+        return _table(folder / file) if summary["status"] != "failed" else []
 
-    labels = summary.get("models", []) if summary["status"] == "ok" else []
+    labels = summary.get("models", []) if summary["status"] != "failed" else []
     return Region(
         about=about,
         summary=summary,

@@ -1,10 +1,12 @@
 """Judgements from a region's summary, on which its page and the index must agree."""
 
+import datetime
 from collections.abc import Mapping
 from typing import Any
 
-from surto.report.blocks import Tone
+from surto.report.blocks import Notice, Tone
 from surto.report.results import ordinal
+from surto.report.text import Wording
 
 Summary = Mapping[str, Any]
 
@@ -14,7 +16,7 @@ TONES: dict[str, Tone] = {"growing": "bad", "shrinking": "good", "unclear": "unk
 
 def growth(summary: Summary) -> str:
     """Growing or shrinking if R(t)'s interval, as printed, leaves out 1. Unknown with no R(t) for the last week."""
-    if summary["status"] != "ok" or any(summary.get(key) is None for key in ("rt", "rt_lower", "rt_upper")):
+    if summary["status"] == "failed" or any(summary.get(key) is None for key in ("rt", "rt_lower", "rt_upper")):
         return "unknown"
     if ordinal(summary["last_date"]) - ordinal(summary["rt_date"]) > DAYS_OF_GRACE:
         return "unknown"
@@ -23,18 +25,25 @@ def growth(summary: Summary) -> str:
     return "shrinking" if round(summary["rt_upper"], 2) < 1 else "unclear"
 
 
-def fresh_days(summary: Summary) -> int:
-    """The greatest age of data that are not stale: a week more than the wait for the next period to end."""
+def is_stale(summary: Summary, today: str | None) -> bool:
+    return bool(today and (first := _stale_from(summary)) and first <= today)
+
+
+def stale_notice(summary: Summary, today: str | None, t: Wording) -> list[Notice]:
+    """A warning that shows at once if the data are stale, and otherwise from the day on which they will be."""
+    if not (first := _stale_from(summary)):
+        return []
+    text = t("notice.stale", date=summary["last_date"], days=_fresh_days(summary))
+    return [Notice(text, hidden_until="" if is_stale(summary, today) else first)]
+
+
+def _fresh_days(summary: Summary) -> int:
+    """Data may be a week old, and older by the wait for the next period to end."""
     return DAYS_OF_GRACE + (summary.get("step") or 1) - 1
 
 
-def fresh_until(summary: Summary) -> int | None:
-    """The last day on which the data are not stale. Synthetic data describe no real day, and have none."""
+def _stale_from(summary: Summary) -> str | None:
+    """Synthetic data and simulations describe no real day, and never go stale."""
     if not summary.get("last_date") or summary.get("synthetic") or summary.get("kind") == "simulation":
         return None
-    return ordinal(summary["last_date"]) + fresh_days(summary)
-
-
-def is_stale(summary: Summary, today: object) -> bool:
-    last = fresh_until(summary)
-    return bool(today and last and ordinal(str(today)) > last)
+    return datetime.date.fromordinal(ordinal(summary["last_date"]) + _fresh_days(summary) + 1).isoformat()

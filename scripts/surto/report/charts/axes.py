@@ -40,7 +40,7 @@ def value_axis(low: float, high: float, t: Wording) -> Axis:
     low, high = min(low, 0), max(high, 0)
     if high - low < 1e-9:
         high = 1
-    step = _round_step((high - low) / 5)
+    step = _round_step((high - low) / 6)
     values = [step * i for i in range(math.floor(low / step), math.ceil(high / step - 1e-9) + 1)]
     return Axis(values[0], values[-1], [(value, _short(value, step, t)) for value in values])
 

@@ -15,6 +15,7 @@ Row = TypeVar("Row", bound=tuple[float, ...])
 
 LINE_POINTS = 400  # about one for every two pixels of a wide figure
 DOT_POINTS = 1200
+SEPARATE_BARS = 120
 
 
 @dataclass(frozen=True)
@@ -80,9 +81,10 @@ class Dots:
     colour: str
     curve: Curve
     square: bool = False
+    most: int = DOT_POINTS
 
     def paths(self, frame: Frame) -> Paths:
-        points = self.curve.points()
+        points = thin(self.curve.points(), self.most)
         rows = zip(self.curve.x, self.curve.lower, self.curve.upper, strict=False)
         whiskers = (f"M{frame.x(x)} {frame.y(low)}V{frame.y(high)}" for run in _runs(rows) for x, low, high in run)
         style = "dots" + " square" * self.square + " many" * (len(points) > 70)
@@ -101,14 +103,12 @@ class Bars:
 
     def paths(self, frame: Frame) -> Paths:
         points, zero = self.curve.points(), frame.y(0)
-        half = self.width * (0.4 if len(points) <= 120 else 0.5)
-        if len(points) > DOT_POINTS:
-            half *= 2 * len(points) / DOT_POINTS
-        bars = (
-            f"M{frame.x(x - half)} {zero}V{frame.y(y)}H{frame.x(x + half)}V{zero}"
-            for x, y in thin(points, DOT_POINTS)
-            if y
-        )
+        if len(points) <= SEPARATE_BARS:
+            half, runs = 0.4 * self.width, [[point] for point in points if point[1]]
+        else:
+            half, runs = 0.5 * self.width, _runs(zip(self.curve.x, self.curve.y, strict=True))
+        tops = ("".join(f"V{frame.y(y)}H{frame.x(x + half)}" for x, y in thin(run, DOT_POINTS)) for run in runs)
+        bars = (f"M{frame.x(run[0][0] - half)} {zero}{top}V{zero}" for run, top in zip(runs, tops, strict=True))
         return {"bars": "".join(bars)}
 
 
