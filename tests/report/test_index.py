@@ -53,3 +53,7 @@ def test_a_region_that_fell_behind_is_flagged_and_its_old_rt_is_not_shown(result
 def test_all_municipalities_take_under_three_megabytes(results, context, worst):
     summaries = [summary | worst for summary in results.country()]
     assert len(render_index(results.root, summaries, "pt", context).encode()) < 3_000_000
+
+
+def test_an_unknown_week_is_a_gap_in_the_sparkline_and_not_a_zero(results, page):
+    assert {"d": "M58 22l5-20M73 12l5 10"} in page(results.summary(weekly_cases=[0, 10, None, 5, 0])).all("path")

@@ -116,6 +116,9 @@ def _data(region: Region, t: Wording) -> Answer:
     ]
     if moved >= 0.005:
         details.append(t("quality.moved", share=moved))
+    known = region.observed("cases").points()
+    if known and known[-1][0] < ordinal(region.series[-1]["date"]):
+        details.append(t("quality.awaited", date=known[-1][0]))
     if region.step == 7:
         details.append(t("quality.weekly"))
     if notes := region.about.get("notes"):

@@ -52,8 +52,9 @@ def _expression(node: ast.expr, t: Wording) -> Markup:
         case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
             return _tag("mrow", _expression(left, t), _operator(_SIGNS[type(sign)]), _factor(right, t))
         case ast.BinOp(left, ast.Mult(), right):
-            times = _operator("\N{MIDDLE DOT}") if ast.unparse(right)[0].isdigit() else _TIMES
-            return _tag("mrow", _factor(left, t), times, _factor(right, t))
+            second = _factor(right, t)
+            times = _operator("\N{MIDDLE DOT}") if second.striptags()[0].isdigit() else _TIMES
+            return _tag("mrow", _factor(left, t), times, second)
         case ast.BinOp(left, ast.Div(), right):
             return _tag("mfrac", _expression(left, t), _expression(right, t))
         case ast.BinOp(left, ast.Pow(), right):

@@ -79,18 +79,19 @@ def _entry(results: Path, summary: Summary, context: Context, t: Wording) -> Ent
         has_page=status != "failed" or (results / "regions" / summary["region"] / "report.html").exists(),
         reason=reason if len(reason) <= REASON_LENGTH else reason[:REASON_LENGTH] + "\N{HORIZONTAL ELLIPSIS}",
         keys=",".join("" if key is None else f"{round(key, 2):.9g}" for key in keys),
-        sparkline=_sparkline([count or 0 for count in summary.get("weekly_cases") or []]),
+        sparkline=_sparkline(summary.get("weekly_cases") or []),
     )
 
 
-def _sparkline(weeks: list[float]) -> str:
-    """A path in a box of 80 by 24 pixels, from zero to the highest week, that ends at the right edge."""
-    if len(weeks) < 2:
-        return ""
-    highest = max(weeks) or 1
-    heights = [round(22 - 20 * count / highest) for count in weeks]
-    steps = " ".join(f"5{after - before: }" for before, after in pairwise(heights))
-    return f"M{83 - 5 * len(weeks)} {heights[0]}l{steps}"
+def _sparkline(weeks: list[float | None]) -> str:
+    """A path from zero to the highest week, ending at the right of a box of 80 by 24 pixels. Unknown weeks are gaps."""
+    highest = max(filter(None, weeks), default=1)
+    heights = [None if count is None else round(22 - 20 * count / highest) for count in weeks]
+    return "".join(
+        f"M{83 - 5 * (len(weeks) - i)} {y}" if before is None else f"l5{y - before: }"
+        for i, (before, y) in enumerate(pairwise([None, *heights]))
+        if y is not None
+    )
 
 
 def _notices(entries: list[Entry], latest: Summary, context: Context, t: Wording) -> list[Notice]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from surto.report.charts.layers import swatch
@@ -18,6 +18,7 @@ Context = Mapping[str, Any]  # sources, settings, versions, and today as an ISO 
 def render(template: str, t: Wording, **values: Any) -> str:
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
+        bytecode_cache=FileSystemBytecodeCache(),  # compiling takes longer than rendering
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

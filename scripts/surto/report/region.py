@@ -31,11 +31,11 @@ def render_region(folder: Path, language: str, context: Context) -> str:
         log=summary.get("log") if summary["status"] == "failed" else None,
         answers=[] if region.simulated or summary["status"] == "failed" else answers(region, t),
         key_figures=_key_figures(region, t),
-        sections=_sections(region, context, t),
+        sections=page_sections(region, context, t),
     )
 
 
-def _sections(region: Region, context: Context, t: Wording) -> list[Section]:
+def page_sections(region: Region, context: Context, t: Wording) -> list[Section]:
     evidence = (
         (simulation_section,) if region.simulated else (data_section, rt_section, forecast_section, changes_section)
     )

@@ -32,7 +32,8 @@ class Frame:
         return round(SIZE * self.across.share(value))
 
     def y(self, value: float) -> int:
-        return round(SIZE * (1 - max(-9, min(9, self.up.share(value)))))
+        share = self.up.share(value)
+        return round(SIZE * (1 - (share if -9 < share < 9 else math.copysign(9, share))))
 
 
 def value_axis(low: float, high: float, t: Wording) -> Axis:

@@ -132,7 +132,7 @@ def _structure(model: Model, t: Wording) -> list[Block]:
     seen = [f"{t.term(series)} = {what}" for series, what in (description.get("observations") or {}).items()]
     notes = [t("structure.about")]
     if seen:
-        notes.append(t("structure.observed", series="; ".join(seen).replace("->", "\N{RIGHTWARDS ARROW}")))
+        notes.append(t("structure.observed", series="; ".join(seen).replace(" -> ", "\xa0\N{RIGHTWARDS ARROW}\xa0")))
     if model.diagnostics.get("groups"):
         notes.append(t("structure.groups"))
     return [structure, Text(" ".join(notes))]
