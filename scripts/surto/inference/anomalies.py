@@ -84,12 +84,11 @@ def _without_outages(counts: Floats, step: int) -> Floats:
         level = usual[start]
         end = start + int(np.argmin(np.r_[counts[start:] < OUTAGE_SHARE * level, False]))
         days = (end - start) * step
-        if days > OUTAGE_DAYS[1] or level * min(end - start, week) < OUTAGE_CASES:
+        if not OUTAGE_DAYS[0] <= days <= OUTAGE_DAYS[1] or level * min(end - start, week) < OUTAGE_CASES:
             continue
         if np.isnan(counts[end:]).all():
-            if days >= OUTAGE_DAYS[0] or not counts[start:end].any():
-                counts[start:] = np.nan
-        elif days >= OUTAGE_DAYS[0]:
+            counts[start:] = np.nan
+        else:
             _return_catch_up(counts[start:end], counts[end : end + week], counts[end + 1 : end + 1 + nearby], level)
     return counts
 

@@ -1,0 +1,74 @@
+"""The forecaster: the median of several members, with quantiles around it, for each series of a region."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from surto.arrays import Floats
+from surto.data.series import BEDS, Series
+from surto.inference.forecast import members, spread
+from surto.inference.forecast.hub import TARGETS, Forecast
+from surto.inference.forecast.past import Past, past_beds, past_counts
+from surto.inference.forecast.weeks import WEEK, days_between, reference_date
+
+LONGEST_SILENCE = 28  # days without a count, after which a series is not forecast
+FOLLOWERS = ((4, 28), (9, 3), (15, 5))  # the delay and the memory, in days, of each member that cases lead
+UNSEEN_ERROR = 0.4  # the relative error of a level that only a model gives
+
+# A fitted model's daily values of each series that it has, up to the forecast's last day.
+Paths = Mapping[str, Floats]
+
+
+def forecast(series: Series, weeks: int, serial_weights: Floats, fits: Sequence[Paths] = ()) -> list[Forecast]:
+    """Forecast each series that has two weeks of recent values, and the beds that only a model has."""
+    if not weeks or not len(series.dates):
+        return []
+    reference = reference_date(series)
+    end = reference + weeks * WEEK
+    forecasts, cases = [], None
+    for name in TARGETS:
+        paths = [fit[name] for fit in fits if name in fit]
+        modelled = np.median(paths, axis=0) if paths else None
+        past = _past(series, name, modelled, end)
+        if past is None or days_between(past.last, series.dates[-1]) > LONGEST_SILENCE:
+            continue
+        days = days_between(past.last, end)
+        ensemble = [members.flat(past, days), members.trend(past, days)]
+        if modelled is not None and len(modelled) > days:
+            ensemble.append(members.mechanistic(modelled, days))
+        if name == "cases":
+            ensemble.append(members.renewal(past, days, serial_weights))
+            centre = members.braked(np.median(ensemble, axis=0), past, series.population)
+            cases = np.r_[past.daily, centre]
+        else:
+            if cases is not None:
+                ensemble += [members.led_by_cases(past, days, cases, *timing) for timing in FOLLOWERS]
+            centre = np.median(ensemble, axis=0)
+        quantiles = _weekly_quantiles(series, name, past, np.array([centre, *ensemble]), weeks)
+        forecasts.append(Forecast(name, reference, quantiles))
+    return forecasts
+
+
+def _past(series: Series, name: str, modelled: Floats | None, end: np.datetime64) -> Past | None:
+    if name in series.values:
+        return (past_beds if name in BEDS else past_counts)(series.dates, series.values[name], series.step)
+    if name in BEDS and modelled is not None:
+        return past_beds(series.dates, modelled[: -days_between(series.dates[-1], end)], 1)
+    return None
+
+
+def _weekly_quantiles(series: Series, name: str, past: Past, paths: Floats, weeks: int) -> Floats:
+    """Quantiles from daily paths, the centre's first. Days that are already reported stand as they are."""
+    days = paths.shape[1]
+    to_come = np.pad(paths * np.resize(past.weekdays, days), ((0, 0), (7, 0)))[:, -7 * weeks :]
+    totals = to_come.reshape(len(paths), weeks, 7).sum(axis=2)
+    lead = days / 7 - np.arange(weeks)[::-1]
+    sources = spread.CASES if name == "cases" else spread.OUTCOMES
+    error = spread.relative_error(sources, past, totals[0], totals[1:], lead)
+    if name in series.values:
+        values = spread.quantiles(totals[0], error, sources.below)
+        values[0] += series.values[name][(series.dates > reference_date(series)) & (series.dates <= past.last)].sum()
+    else:
+        totals[0, 0] += past.daily[len(past.daily) + days - 7 * weeks :].sum()
+        values = spread.quantiles(totals[0], np.hypot(error, UNSEEN_ERROR), 1)
+    return np.round(values / 7, 1) if name in BEDS else np.round(values)

@@ -1,0 +1,52 @@
+"""The recent past of one series, in the form that every member of the forecast starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surto.arrays import Dates, Floats
+from surto.inference.anomalies import regularise, weekday_factors, without_weekdays
+from surto.inference.rt.infectiousness import as_daily
+
+WEEKS = 20  # that a forecast looks back
+FEWEST_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Past:
+    """`WEEKS` weeks of daily values up to the last known day. A shorter series is led in at its first week's mean."""
+
+    daily: Floats
+    last: np.datetime64
+    active_weeks: int  # whole weeks since the first value above zero
+    weekdays: Floats  # the weekday factors of the next seven days
+
+    @property
+    def weekly(self) -> Floats:
+        return self.daily.reshape(WEEKS, 7).sum(axis=1)
+
+
+def past_counts(dates: Dates, counts: Floats, step: int) -> Past | None:
+    """New cases or deaths, without dumps, outages or weekdays. None where too few days are known."""
+    daily = as_daily(regularise(counts, step).counts, step)
+    if step > 1:
+        return _past(dates[-1], daily, np.ones(len(daily)))
+    return _past(dates[-1], without_weekdays(daily), weekday_factors(daily))
+
+
+def past_beds(dates: Dates, beds: Floats, step: int) -> Past | None:
+    daily = as_daily(beds * step, step)
+    return _past(dates[-1], daily, np.ones(len(daily)))
+
+
+def _past(last: np.datetime64, daily: Floats, factors: Floats) -> Past | None:
+    known = np.flatnonzero(np.isfinite(daily))
+    if len(known) < FEWEST_DAYS:
+        return None
+    values, weekdays = daily[known], factors[known[-7:]]
+    return Past(
+        daily=np.r_[np.full(7 * WEEKS, values[:7].mean()), values][-7 * WEEKS :],
+        last=last - np.timedelta64(len(daily) - 1 - known[-1], "D"),
+        active_weeks=len(np.trim_zeros(values, "f")) // 7,
+        weekdays=weekdays / weekdays.mean(),
+    )
