@@ -1,0 +1,45 @@
+title: {en: "Susceptible, exposed, infectious, recovered", pt: "Suscetíveis, expostos, infecciosos, recuperados"}
+
+compartments:
+  S: {en: Susceptible, pt: Suscetíveis}
+  E: {en: Exposed, pt: Expostos}
+  I: {en: Infectious, pt: Infecciosos}
+  R: {en: Recovered, pt: Recuperados}
+infected: [E, I]
+
+parameters:
+  beta:
+    meaning: {en: Transmission rate, pt: Taxa de transmissão}
+    unit: {en: per day, pt: por dia}
+    default: 0.2
+    bounds: [0, 3]
+  sigma:
+    meaning: {en: Rate of becoming infectious, pt: Taxa de progressão a infeccioso}
+    unit: {en: per day, pt: por dia}
+    default: 1 / 5
+  gamma:
+    meaning: {en: Recovery rate, pt: Taxa de recuperação}
+    unit: {en: per day, pt: por dia}
+    default: 1 / 14
+  reporting:
+    meaning: {en: Share of cases that are reported, pt: Fração dos casos que é notificada}
+    unit: {en: fraction, pt: fração}
+    default: 1
+  waning:
+    meaning: {en: Rate at which immunity is lost, pt: Taxa de perda de imunidade}
+    unit: {en: per day, pt: por dia}
+    default: 0
+
+flows:
+  - S -> E: beta * S * I / N
+  - E -> I: sigma * E
+  - I -> R: gamma * I
+  - R -> S: waning * R
+
+initial:
+  E: [0, "min(N / 10, max(50, 200 * incidence_0))"]
+  I: [0, "min(N / 10, max(50, 200 * incidence_0))"]
+  R: max(0, cases_0 / reporting - I)
+
+observations:
+  cases: reporting * (E -> I)

@@ -1,0 +1,128 @@
+"""Arithmetic written by users: parsed against a short list of what is allowed, and never executed as text."""
+
+import ast
+import math
+import operator
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from surto.errors import InputError, suggest
+
+MAX_LENGTH = 2000
+MAX_TERMS = 400
+
+OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+FUNCTIONS: dict[str, np.ufunc] = {
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+CONSTANTS = {"pi": math.pi}
+
+
+@cache
+def parse(text: str) -> ast.expr:
+    """The tree of an expression, with every number a float. Callers must not change it."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"an expression has {len(text)} characters; the limit is {MAX_LENGTH}")
+    try:
+        tree = ast.parse(" ".join(text.split()), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise InputError(f"cannot read {text!r} as arithmetic. Write products with *, as in beta * S * I / N") from None
+    if sum(isinstance(node, ast.operator | ast.unaryop) for node in ast.walk(tree)) > MAX_TERMS:
+        raise InputError(f"an expression has more than {MAX_TERMS} operations")
+    return _checked(tree)
+
+
+def _checked(node: ast.expr) -> ast.expr:
+    match node:
+        case ast.Constant(int() | float() as value) if not isinstance(value, bool) and abs(value) < 1e300:
+            return ast.Constant(float(value))
+        case ast.Name(name):
+            return ast.Constant(CONSTANTS[name]) if name in CONSTANTS else ast.Name(name)
+        case ast.BinOp(left, op, right) if type(op) in OPERATORS:
+            return ast.BinOp(_checked(left), op, _checked(right))
+        case ast.BinOp(op=ast.BitXor()):
+            raise InputError(f"write a power with ** in {ast.unparse(node)!r}")
+        case ast.UnaryOp(op, operand) if type(op) in OPERATORS:
+            return ast.UnaryOp(op, _checked(operand))
+        case ast.Call(ast.Name(name), arguments, []):
+            if name not in FUNCTIONS:
+                raise InputError(f"{name!r} is not a function.{suggest(name, FUNCTIONS)} Write products with *")
+            if len(arguments) != FUNCTIONS[name].nin:
+                raise InputError(f"{name} takes {FUNCTIONS[name].nin} argument(s), in {ast.unparse(node)!r}")
+            return ast.Call(ast.Name(name), [_checked(argument) for argument in arguments], [])
+    raise InputError(f"{ast.unparse(node)!r} is not allowed. Use names, numbers, + - * / ** and {', '.join(FUNCTIONS)}")
+
+
+def names(node: ast.expr) -> set[str]:
+    """The variables that an expression reads."""
+    return {child.id for child in ast.walk(node) if isinstance(child, ast.Name)} - FUNCTIONS.keys()
+
+
+def evaluate(node: ast.expr, values: Mapping[str, Any]) -> Any:
+    """The value of an expression, on numbers or on arrays that broadcast."""
+    match node:
+        case ast.Name(name):
+            return values[name]
+        case ast.BinOp(left, op, right):
+            return OPERATORS[type(op)](evaluate(left, values), evaluate(right, values))
+        case ast.UnaryOp(op, operand):
+            return OPERATORS[type(op)](evaluate(operand, values))
+        case ast.Call(ast.Name(name), arguments):
+            return FUNCTIONS[name](*(evaluate(argument, values) for argument in arguments))
+    assert isinstance(node, ast.Constant)
+    return node.value
+
+
+def rewrite(node: ast.expr, rule: Callable[[ast.expr], ast.expr | None]) -> ast.expr:
+    """A copy in which `rule` has replaced, from the top down, each part for which it gives something."""
+    if (replacement := rule(node)) is not None:
+        return replacement
+    match node:
+        case ast.BinOp(left, op, right):
+            return ast.BinOp(rewrite(left, rule), op, rewrite(right, rule))
+        case ast.UnaryOp(op, operand):
+            return ast.UnaryOp(op, rewrite(operand, rule))
+        case ast.Call(function, arguments):
+            return ast.Call(function, [rewrite(argument, rule) for argument in arguments], [])
+    return node
+
+
+def substitute(node: ast.expr, replacements: Mapping[str, ast.expr]) -> ast.expr:
+    return rewrite(node, lambda part: replacements.get(part.id) if isinstance(part, ast.Name) else None)
+
+
+def factors(node: ast.expr) -> tuple[list[ast.expr], list[ast.expr]]:
+    """What a product multiplies by, and what it divides by."""
+    match node:
+        case ast.BinOp(left, ast.Mult() | ast.Div() as op, right):
+            above, below = factors(left)
+            more_above, more_below = factors(right)[:: 1 if isinstance(op, ast.Mult) else -1]
+            return above + more_above, below + more_below
+    return [node], []
+
+
+def product(above: list[ast.expr], below: list[ast.expr]) -> ast.expr:
+    """The inverse of `factors`."""
+    result, *rest = above or [ast.Constant(1.0)]
+    for factor in rest:
+        result = ast.BinOp(result, ast.Mult(), factor)
+    for divisor in below:
+        result = ast.BinOp(result, ast.Div(), divisor)
+    return result

@@ -1,0 +1,251 @@
+"""From the content of a model file to a checked `Model`. Each error says where it is and how to mend it."""
+
+import ast
+import keyword
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from surto.data.series import BEDS, COUNTS
+from surto.errors import InputError, suggest
+from surto.models.expressions import CONSTANTS, FUNCTIONS, names, parse, substitute
+from surto.models.model import FACTS, POPULATION, TIME, Bounds, Flow, Model, Observation, Parameter, Text
+
+REQUIRED = ("compartments", "infected", "parameters", "flows")
+OPTIONAL = ("title", "transmission", "definitions", "initial", "outside", "observations", "starts_above")
+KNOWN = (POPULATION, *FACTS)
+RESERVED = {*KNOWN, TIME, *FUNCTIONS, *CONSTANTS, *keyword.kwlist, "R0"}
+MAX_NODES = 5000  # definitions that use each other can double an expression at every level
+ARROW = re.compile(r"(\w*)\s*->\s*(\w*)")
+
+
+def parse_model(name: str, content: Any) -> Model:
+    with _within(f"model {name}"):
+        content = _mapping(content, REQUIRED + OPTIONAL, REQUIRED)
+        compartments = _compartments(content["compartments"])
+        parameters = _parameters(content["parameters"])
+        with _within("definitions"):
+            texts = {key: str(text) for key, text in _mapping(content.get("definitions")).items()}
+        _check_names([*compartments, *parameters, *texts])
+        variables = [*compartments, *parameters, POPULATION, TIME]
+        definitions = _definitions(texts, variables)
+        flows = tuple(_flow(item, compartments, variables, definitions) for item in _list(content, "flows"))
+        seeds, initial = _initial(content.get("initial"), compartments, parameters)
+        with _within("observations"):
+            observed = _mapping(content.get("observations"), COUNTS + BEDS)
+        with _within("starts_above"):
+            starts_above = _number(content.get("starts_above", 0))
+        model = Model(
+            name=name,
+            title=_text(content.get("title", name)),
+            compartments=compartments,
+            infected=_members(content, "infected", compartments),
+            parameters=parameters,
+            transmission=_members(
+                {"transmission": ["beta"] * ("beta" in parameters), **content}, "transmission", parameters
+            ),
+            definitions=texts,
+            flows=flows,
+            seeds=seeds,
+            initial=initial,
+            outside=_members(content, "outside", compartments),
+            observations={
+                key: _observation(key, item, flows, variables, definitions) for key, item in observed.items()
+            },
+            starts_above=starts_above,
+        )
+        _check_infection(model)
+        return model
+
+
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _mapping(value: Any, allowed: Collection[str] | None = None, required: Collection[str] = ()) -> dict[str, Any]:
+    if not isinstance(value := {} if value is None else value, Mapping):
+        raise InputError(f"expected lines of `name: value`, found {value!r:.60}")
+    content = {str(key): item for key, item in value.items()}
+    if allowed is not None:
+        _require_known(content, allowed, "key")
+    if missing := [key for key in required if content.get(key) is None]:
+        raise InputError(f"the key {missing[0]!r} is missing")
+    return content
+
+
+def _list(content: Mapping[str, Any], key: str) -> list[Any]:
+    value = content.get(key) or []
+    if isinstance(value, Mapping):
+        return [{name: item} for name, item in value.items()]
+    return value if isinstance(value, list) else [value]
+
+
+def _members(content: Mapping[str, Any], key: str, known: Collection[str]) -> tuple[str, ...]:
+    members = tuple(dict.fromkeys(map(str, _list(content, key))))
+    with _within(key):
+        _require_known(members, known, "name")
+    return members
+
+
+def _require_known(found: Collection[str], known: Collection[str], kind: str) -> None:
+    if unknown := sorted(set(found) - set(known)):
+        raise InputError(f"unknown {kind} {unknown[0]!r}.{suggest(unknown[0], known)}")
+
+
+def _text(value: Any) -> Text:
+    return {str(key): str(item) for key, item in value.items()} if isinstance(value, Mapping) else str(value or "")
+
+
+def _number(value: Any) -> float:
+    tree = parse(str(value))
+    if not (isinstance(tree, ast.Constant) and isinstance(tree.value, float)):
+        raise InputError(f"expected a number, found {value!r}")
+    return tree.value
+
+
+def _expression(value: Any, known: Collection[str]) -> ast.expr:
+    tree = parse(str(value))
+    _require_known(names(tree), known, "name")
+    return tree
+
+
+def _bounds(value: Any) -> Bounds:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"bounds are [lower, upper], found {value!r:.60}")
+    return _expression(value[0], KNOWN), _expression(value[1], KNOWN)
+
+
+def _in_order(trees: Mapping[str, ast.expr]) -> list[str]:
+    """The names in their given order, but each after those that it reads."""
+    reads = {name: sorted(names(tree) & trees.keys()) for name, tree in trees.items()}
+    try:
+        depth: dict[str, int] = {}
+        for name in TopologicalSorter(reads).static_order():
+            depth[name] = max((depth[other] + 1 for other in reads[name]), default=0)
+    except CycleError as error:
+        raise InputError(f"these are defined by each other: {' -> '.join(error.args[1])}") from None
+    return sorted(trees, key=depth.__getitem__)
+
+
+def _check_names(declared: list[str]) -> None:
+    for index, name in enumerate(declared):
+        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            raise InputError(f"{name!r} cannot be a name. Use a letter, then letters, digits or _")
+        if name in RESERVED or re.fullmatch(r"change_\d+", name):
+            raise InputError(f"the name {name!r} is reserved. Call it {name + '_'!r}, for instance")
+        if name in declared[:index]:
+            raise InputError(f"the name {name!r} is declared twice")
+
+
+def _compartments(value: Any) -> dict[str, Text]:
+    with _within("compartments"):
+        named = dict.fromkeys(map(str, value), "") if isinstance(value, list) else _mapping(value)
+    return {name: _text(meaning) for name, meaning in named.items()}
+
+
+def _parameters(value: Any) -> dict[str, Parameter]:
+    with _within("parameters"):
+        items = _mapping(value)
+    parameters = {}
+    for name, item in items.items():
+        with _within(f"parameter {name}"):
+            keys = item if isinstance(item, Mapping) else {"default": item}
+            keys = _mapping(keys, ("default", "bounds", "meaning", "unit"), ["default"])
+            default = _expression(keys["default"], [*items, *KNOWN])
+            bounds = None if keys.get("bounds") is None else _bounds(keys["bounds"])
+            parameters[name] = Parameter(default, bounds, _text(keys.get("meaning")), _text(keys.get("unit")))
+    return {name: parameters[name] for name in _in_order({name: item.default for name, item in parameters.items()})}
+
+
+def _definitions(texts: Mapping[str, str], variables: list[str]) -> dict[str, ast.expr]:
+    trees = {}
+    for name, text in texts.items():
+        with _within(f"definition {name}"):
+            trees[name] = _expression(text, [*variables, *texts])
+    for name in _in_order(trees):
+        trees[name] = substitute(trees[name], trees)
+        if sum(1 for _ in ast.walk(trees[name])) > MAX_NODES:
+            raise InputError(f"definition {name} is too long when it is written out")
+    return trees
+
+
+def _flow(item: Any, compartments: Collection[str], variables: list[str], definitions: dict[str, ast.expr]) -> Flow:
+    arrow = ARROW.fullmatch(str(next(iter(item))).strip()) if isinstance(item, Mapping) and len(item) == 1 else None
+    if arrow is None or arrow[1] == arrow[2]:
+        raise InputError(f"flow {item!r:.80}: write it as `FROM -> TO: people per day`, between two different places")
+    with _within(f"flow {arrow[0]}"):
+        _require_known([end for end in arrow.groups() if end], compartments, "compartment")
+        text = " ".join(str(*item.values()).split())
+        rate = substitute(_expression(text, [*variables, *definitions]), definitions)
+        if arrow[1] and arrow[1] not in names(rate):
+            raise InputError(
+                f"the rate {text!r} does not depend on {arrow[1]}, which would go negative. "
+                f"A rate is people per day: write ({text}) * {arrow[1]}, or min({text}, {arrow[1]})"
+            )
+    return Flow(arrow[1] or None, arrow[2] or None, rate, text)
+
+
+def _initial(
+    value: Any, compartments: Collection[str], parameters: Collection[str]
+) -> tuple[dict[str, Bounds], dict[str, ast.expr]]:
+    rest, *others = compartments
+    with _within("initial"):
+        items = _mapping(value)
+        if rest in items:
+            raise InputError(f"{rest} is the first compartment, so it takes the rest of the population. Leave it out")
+        _require_known(items, others, "compartment")
+    seeds, given = {}, {}
+    for name, item in items.items():
+        with _within(f"initial {name}"):
+            if isinstance(item, list):
+                seeds[name] = _bounds(item)
+            else:
+                given[name] = _expression(item, [*others, *parameters, *KNOWN])
+    return seeds, {name: given[name] for name in _in_order(given)}
+
+
+def _observation(
+    series: str, item: Any, flows: tuple[Flow, ...], variables: list[str], definitions: dict[str, ast.expr]
+) -> Observation:
+    with _within(f"observation {series}"):
+        keys = _mapping(item, ("per_day", "initial"), ["per_day"]) if isinstance(item, Mapping) else {"per_day": item}
+        text, counted = str(keys["per_day"]), series in COUNTS
+        if counted and "->" not in text and not isinstance(item, Mapping):
+            raise InputError(f"new {series} are a flow, such as `E -> I`. For any other rate write {{per_day: {text}}}")
+        rates = dict(definitions)
+
+        def name_flow(arrow: re.Match[str]) -> str:
+            wanted = f"{arrow[1]} -> {arrow[2]}".strip()
+            _require_known([wanted], [str(flow) for flow in flows], "flow")
+            total, *parallel = (flow.rate for flow in flows if str(flow) == wanted)
+            for rate in parallel:
+                total = ast.BinOp(total, ast.Add(), rate)
+            rates[name := f"_{len(rates)}"] = total
+            return f" {name} "
+
+        value = substitute(_expression(ARROW.sub(name_flow, text), [*variables, *rates]), rates)
+        initial = _expression(keys["initial"], [*variables, *FACTS]) if "initial" in keys else None
+    return Observation(value, text, counted, initial)
+
+
+def _check_infection(model: Model) -> None:
+    infected = set(model.infected)
+    if next(iter(model.compartments)) in infected:
+        raise InputError("the first compartment takes the rest of the population, so it cannot be an infected one")
+    infections = [flow for flow in model.flows if flow.target in infected and flow.source not in infected]
+    if not any(names(flow.rate) & infected for flow in infections):
+        raise InputError(f"no flow into the infected compartments ({', '.join(model.infected)}) depends on them")
+    for flow in model.flows:
+        if flow.source not in infected and flow.target in set(model.compartments) - infected:
+            onward = [other for other in infections if other.source == flow.target]
+            if names(flow.rate) & infected and any(not names(other.rate) & infected for other in onward):
+                raise InputError(f"flow {flow} is an infection, so add {flow.target} to `infected`")
+    for name in model.infected:
+        if not any(flow.source == name for flow in model.flows):
+            raise InputError(f"nobody leaves the infected compartment {name}, so R0 would be infinite")

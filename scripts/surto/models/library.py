@@ -1,0 +1,38 @@
+"""Model files: the ones that come with surto, and the user's own."""
+
+from pathlib import Path
+from typing import Any
+
+from surto.documents import read_yaml
+from surto.errors import InputError, suggest
+from surto.home import HOME
+from surto.models.language import parse_model
+from surto.models.model import Model
+
+FOLDER = HOME / "resources" / "models"
+
+
+def builtin_models() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.yaml"))
+
+
+def is_path(name: str) -> bool:
+    return Path(name).suffix.lower() in (".yaml", ".yml")
+
+
+def model_path(name: str) -> Path:
+    """The file behind the name of a built-in model, or behind a path."""
+    if is_path(name):
+        return Path(name)
+    if name.lower() not in builtin_models():
+        raise InputError(f"unknown model {name!r}.{suggest(name, builtin_models())} Or give the path of a .yaml file.")
+    return FOLDER / f"{name.lower()}.yaml"
+
+
+def model_content(name: str) -> Any:
+    return read_yaml(model_path(name))
+
+
+def load_model(name: str | Path) -> Model:
+    """A built-in model by its name, or a model file by its path."""
+    return parse_model(Path(name).stem, model_content(str(name)))

@@ -1,0 +1,101 @@
+"""A checked compartmental model: the one plain description from which everything else is derived."""
+
+import ast
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+from surto.models.expressions import factors, names
+
+Text = str | Mapping[str, str]  # one wording, or one a language
+Bounds = tuple[ast.expr, ast.expr]
+
+POPULATION = "N"
+TIME = "t"
+# What defaults, bounds and the initial state may take from the data. With no data, all are zero.
+FACTS = {
+    "cases_0": "cumulative cases on day 0",
+    "deaths_0": "cumulative deaths on day 0",
+    "ward_0": "ward beds in use on day 0",
+    "icu_0": "ICU beds in use on day 0",
+    "average_0": "the trailing 7-day average of new cases on day 0",
+    "incidence_0": "new cases a day in the two weeks after day 0",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A default that names other parameters ties this one to them. A parameter with bounds is fitted."""
+
+    default: ast.expr
+    bounds: Bounds | None = None
+    meaning: Text = ""
+    unit: Text = ""
+
+
+@dataclass(frozen=True)
+class Flow:
+    """People a day. Births have no source, and deaths that leave the model have no target."""
+
+    source: str | None
+    target: str | None
+    rate: ast.expr  # with the definitions written out
+    text: str  # as the file gives it
+
+    def __str__(self) -> str:
+        return f"{self.source or ''} -> {self.target or ''}".strip()
+
+
+@dataclass(frozen=True)
+class Observation:
+    """What a reported series is: a rate that adds up to a count, or a level such as beds in use."""
+
+    value: ast.expr
+    text: str
+    counted: bool
+    initial: ast.expr | None = None  # the count on day 0, where nothing was reported before it
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    title: Text
+    compartments: Mapping[str, Text]  # the first takes whatever the initial state leaves of the population
+    infected: tuple[str, ...]
+    parameters: Mapping[str, Parameter]  # each after those it is tied to
+    transmission: tuple[str, ...]  # the parameters that change on the days of change
+    definitions: Mapping[str, str]
+    flows: tuple[Flow, ...]
+    seeds: Mapping[str, Bounds]  # compartments whose initial count is fitted
+    initial: Mapping[str, ast.expr]  # other compartments that do not start empty, each after those it reads
+    outside: tuple[str, ...]  # compartments that are not part of the population N, such as mosquitoes
+    observations: Mapping[str, Observation]
+    starts_above: float  # day 0 is the first with more cumulative cases than this
+
+    def without(self, zeros: Collection[str]) -> "Model":
+        """The model less the flows that vanish when these parameters are zero."""
+
+        def vanishes(flow: Flow) -> bool:
+            return any(isinstance(factor, ast.Name) and factor.id in zeros for factor in factors(flow.rate)[0])
+
+        return replace(self, flows=tuple(flow for flow in self.flows if not vanishes(flow)))
+
+    def switched_off(self) -> set[str]:
+        """The parameters that are held at zero."""
+        return {
+            name
+            for name, parameter in self.parameters.items()
+            if isinstance(parameter.default, ast.Constant) and parameter.default.value == 0 and not parameter.bounds
+        }
+
+    def feeding(self, wanted: Collection[str]) -> list[str]:
+        """The compartments that must be solved to know these names, in the model's order."""
+        needed = set(wanted)
+        while True:
+            read = [names(flow.rate) for flow in self.flows if {flow.source, flow.target} & needed]
+            if (grown := needed.union(*read)) == needed:
+                return [name for name in self.compartments if name in needed]
+            needed = grown
+
+
+def seed_name(compartment: str) -> str:
+    return f"{compartment}(0)"

@@ -1,0 +1,120 @@
+"""Machine code that Numba compiles once, and that every later job loads without Numba.
+
+Importing Numba and opening its cache costs each job several times what a municipality's numerics do. So a kernel
+works on bare pointers, its object code is stored under a hash of its source and of the processor, and jobs load it
+with llvmlite alone.
+"""
+
+import ctypes
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import llvmlite.binding as llvm
+import numpy as np
+
+from surto.files import replacing
+
+ENTRY = "kernel"
+_DIGEST_BYTES = 32
+_ARGUMENTS = {"i": ctypes.c_int64, "F": ctypes.c_void_p, "I": ctypes.c_void_p}
+_ELEMENTS = {"F": np.float64, "I": np.int64}
+_engines: list[Any] = []  # the code lives as long as its engine
+
+
+@cache
+def load(source: str, signature: str) -> Callable[..., None]:
+    """The function `kernel` of a Python source, as machine code. It releases the interpreter's lock while it runs.
+
+    The signature has a letter an argument: `i` an integer, `F` a contiguous array of floats, `I` one of integers.
+    """
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(_object_code(source, signature)))
+    engine.finalize_object()
+    _engines.append(engine)
+    function = ctypes.CFUNCTYPE(None, *(_ARGUMENTS[kind] for kind in signature))(engine.get_function_address(ENTRY))
+
+    def call(*arguments: Any) -> None:
+        function(
+            *(item if kind == "i" else _address(item, kind) for kind, item in zip(signature, arguments, strict=True))
+        )
+
+    return call
+
+
+def cache_folder() -> Path:
+    """`SURTO_CACHE`, or else the user's cache folder; a private temporary one where that cannot be written."""
+    usual = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "surto"
+    folder = Path(os.environ.get("SURTO_CACHE") or usual) / "kernels"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="surto-kernels-"))
+    return folder
+
+
+def _address(array: np.ndarray, kind: str) -> int:
+    if array.dtype != _ELEMENTS[kind] or not array.flags.c_contiguous:
+        raise TypeError(f"a kernel needs a contiguous array of {_ELEMENTS[kind].__name__}")
+    return array.ctypes.data
+
+
+@cache
+def _processor() -> tuple[str, str]:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+
+
+def _machine() -> Any:
+    cpu, features = _processor()
+    return llvm.Target.from_default_triple().create_target_machine(cpu=cpu, features=features, opt=3, jit=True)
+
+
+def _object_code(source: str, signature: str) -> bytes:
+    key = repr((source, signature, _processor(), llvmlite.__version__, Path(__file__).read_bytes()))
+    path = cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.o"
+    if code := _stored(path):
+        return code
+    if not os.access(path.parent, os.W_OK):
+        return _compile(source, signature)
+    from filelock import FileLock
+
+    with FileLock(path.with_suffix(".lock")):
+        if not (code := _stored(path)):
+            code = _compile(source, signature)
+            with replacing(path) as scratch:
+                scratch.write_bytes(hashlib.sha256(code).digest() + code)
+    return code
+
+
+def _stored(path: Path) -> bytes | None:
+    """The code in a cache file, unless it is missing or damaged."""
+    content = path.read_bytes() if path.is_file() else b""
+    digest, code = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+    return code if hashlib.sha256(code).digest() == digest else None
+
+
+def _compile(source: str, signature: str) -> bytes:
+    import numba
+
+    kinds = {"i": numba.int64, "F": numba.types.CPointer(numba.float64), "I": numba.types.CPointer(numba.int64)}
+    scope: dict[str, Any] = {"inline": numba.njit(inline="always")}
+    exec(source, scope)  # our own source: of a model file only checked arithmetic, with every name replaced, is in it
+    # Fused multiply-adds are allowed, but not the rest of fast math, which assumes that nothing overflows.
+    jit = numba.cfunc(
+        numba.void(*(kinds[kind] for kind in signature)), error_model="numpy", fastmath={"contract"}, forceinline=True
+    )
+    compiled = jit(scope[ENTRY])
+    module = llvm.parse_assembly(compiled.inspect_llvm())
+    module.get_function(compiled.native_name).name = ENTRY
+    if needs := [
+        item.name for item in module.functions if item.is_declaration and item.name.startswith(("numba", "NRT"))
+    ]:
+        raise RuntimeError(f"a kernel may not allocate or raise, but this one calls {needs}")
+    return _machine().emit_object(module)

@@ -1,0 +1,122 @@
+"""Next-generation matrices, derived from the flows (van den Driessche and Watmough, 2002)."""
+
+import ast
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from surto.arrays import Floats
+from surto.models.expressions import evaluate, names, rewrite, substitute
+from surto.models.model import POPULATION, Model
+
+NUDGE = 1e-7  # of the population; rates are all but linear in the infected, so a difference is all but exact
+
+
+def matrices(model: Model, values: Mapping[str, Any]) -> tuple[Floats, Floats]:
+    """F (new infections) and V (other transitions) a day, as (..., infected, infected).
+
+    `values` holds the parameters, the compartments, N and t, as arrays that broadcast.
+    """
+    index = {name: position for position, name in enumerate(model.infected)}
+    shape = np.broadcast_shapes(*(np.shape(value) for value in values.values()))
+    infections, transitions = np.zeros((2, *shape, len(index), len(index)))
+    for flow in model.flows:
+        if flow.source not in index and flow.target not in index:
+            continue
+        for name, slope in slopes(flow.rate, model.infected, values).items():
+            if flow.source in index:
+                transitions[..., index[flow.source], index[name]] += slope
+            if flow.target in index and flow.source in index:
+                transitions[..., index[flow.target], index[name]] -= slope
+            elif flow.target in index:
+                infections[..., index[flow.target], index[name]] += slope
+    return infections, transitions
+
+
+def slopes(rate: ast.expr, infected: tuple[str, ...], values: Mapping[str, Any]) -> dict[str, Any]:
+    """How much one more person in each infected compartment adds to a rate.
+
+    Divisors are held, so that in `beta * S * I / (S + I + R)` an infected person infects beta S / (S + I + R) a day
+    in mid-epidemic too.
+    """
+    held = {name: ast.Name(f"held {name}") for name in infected}
+
+    def hold_divisors(part: ast.expr) -> ast.expr | None:
+        if isinstance(part, ast.BinOp) and isinstance(part.op, ast.Div):
+            return ast.BinOp(rewrite(part.left, hold_divisors), part.op, substitute(part.right, held))
+        return None
+
+    rate = rewrite(rate, hold_divisors)
+    values = {**values, **{held[name].id: values[name] for name in infected}}
+    nudge, base = NUDGE * values[POPULATION], evaluate(rate, values)
+    return {
+        name: (evaluate(rate, {**values, name: values[name] + nudge}) - base) / nudge
+        for name in infected
+        if name in names(rate)
+    }
+
+
+def reproduction_number(infections: Floats, transitions: Floats) -> Floats:
+    """The spectral radius of F V^-1. It is infinite where the infected never leave."""
+    offspring, endless = _offspring(infections, transitions)
+    entries = _entries(infections)
+    # Rows of F that are zero add only zero eigenvalues, and most models have one way in.
+    small = offspring[..., entries, :][..., entries]
+    radius = np.abs(small[..., 0, 0]) if len(entries) == 1 else np.abs(np.linalg.eigvals(small)).max(axis=-1)
+    return np.where(endless, np.inf, radius)
+
+
+def generation_interval(infections: Floats, transitions: Floats, longest: int = 365) -> Floats:
+    """The share of a case's infections that fall on each day after its own, as (days, ...), from F exp(-V s).
+
+    The density is integrated against a triangle round each day, which keeps its mean. Day 0 is the first row.
+    """
+    substeps = 8
+    offspring, _ = _offspring(infections, transitions)
+    born, worth = _dominant(offspring), _dominant(np.swapaxes(offspring, -1, -2))
+    weights = np.einsum("...i,...ij->...j", worth, infections)
+    step = _exponential(-transitions / substeps)
+    within = [weights]
+    for _ in range(substeps):
+        within.append(np.einsum("...i,...ij->...j", within[-1], step))
+    simpson = np.array([1, *[4, 2] * (substeps // 2 - 1), 4, 1])
+    later = np.linspace(0, 1, substeps + 1)
+    to_today, to_tomorrow = (np.tensordot(simpson * share, np.array(within), axes=1) for share in (1 - later, later))
+    whole_day = np.linalg.matrix_power(step, substeps)
+    shares = np.zeros((longest + 1, *born.shape[:-1]))
+    for day in range(longest):
+        shares[day] += (to_today * born).sum(axis=-1)
+        shares[day + 1] += (to_tomorrow * born).sum(axis=-1)
+        born = np.einsum("...ij,...j->...i", whole_day, born)
+        if born.max() < 1e-6:
+            break
+    with np.errstate(invalid="ignore"):
+        return shares[: day + 2] / shares.sum(axis=0)
+
+
+def _entries(infections: Floats) -> list[int]:
+    used = np.any(infections != 0, axis=(*range(infections.ndim - 2), -1))
+    return np.flatnonzero(used).tolist() or [0]
+
+
+def _offspring(infections: Floats, transitions: Floats) -> tuple[Floats, Any]:
+    endless = ~(np.abs(np.linalg.slogdet(transitions)[0]) == 1) | ~np.isfinite(infections).all(axis=(-1, -2))
+    usable = np.where(endless[..., None, None], np.eye(transitions.shape[-1]), transitions)
+    return np.nan_to_num(infections) @ np.linalg.inv(usable), endless
+
+
+def _dominant(matrix: Floats) -> Floats:
+    """The eigenvector of the largest eigenvalue, summing to one."""
+    eigenvalues, vectors = np.linalg.eig(matrix)
+    vector = np.abs(np.take_along_axis(vectors, eigenvalues.real.argmax(axis=-1)[..., None, None], axis=-1)[..., 0])
+    return vector / vector.sum(axis=-1, keepdims=True)
+
+
+def _exponential(matrix: Floats) -> Floats:
+    """The matrix exponential, by scaling and squaring. SciPy's would double the start-up time of a job."""
+    squarings = max(0, int(np.ceil(np.log2(np.abs(matrix).sum(axis=-1).max() + 1e-12))) + 4)
+    result = identity = np.broadcast_to(np.eye(matrix.shape[-1]), matrix.shape)
+    for order in range(8, 0, -1):
+        result = identity + matrix @ result / (order * 2.0**squarings)
+    return np.linalg.matrix_power(result, 2**squarings)

@@ -1,0 +1,46 @@
+"""Parameter values in time, for many particles or draws at once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from surto.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Piecewise constant values. A parameter that is left out keeps its default.
+
+    `days` is (changes, particles), ascending and not below zero. Each value is (changes + 1, particles), or has one
+    row if it never changes. Any of them may have one column, which then serves all particles.
+    """
+
+    values: Mapping[str, Floats]
+    days: Floats = field(default_factory=lambda: np.empty((0, 1)))
+
+    @classmethod
+    def constant(cls, values: Mapping[str, float]) -> "Schedule":
+        return cls({name: np.full((1, 1), float(value)) for name, value in values.items()})
+
+    @property
+    def particles(self) -> int:
+        return max(array.shape[1] for array in (self.days, *self.values.values()))
+
+    def at(self, times: Floats) -> dict[str, Floats]:
+        """The values in force at `times`, which is (times, 1) or (times, particles)."""
+        shape = (len(times), self.particles)
+        segment = np.empty(shape, dtype=np.int64)
+        days = np.broadcast_to(self.days, (len(self.days), shape[1]))
+        for particle, moments in enumerate(np.broadcast_to(times, shape).T):
+            segment[:, particle] = np.searchsorted(days[:, particle], moments, side="right")
+        return {
+            name: value if len(value) == 1 else np.take_along_axis(value, segment, axis=0)
+            for name, value in self.values.items()
+        }
+
+    def split(self, days: Floats) -> "Schedule":
+        """The same values, with further days of change at which nothing changes yet."""
+        parts = (np.broadcast_to(part, (len(part), self.particles)) for part in (self.days, days[:, None]))
+        merged = np.sort(np.concatenate(list(parts)), axis=0)
+        return Schedule(self.at(np.vstack([np.full((1, self.particles), -1.0), merged])), merged)
