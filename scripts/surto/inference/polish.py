@@ -1,0 +1,139 @@
+"""Bounded least squares (Levenberg-Marquardt) for many starts or data sets at once.
+
+SciPy's solver takes one problem at a time, and would call the kernel with one particle where it can take thousands.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surto.arrays import Flags, Floats, Ints
+from surto.inference.problem import Problem
+
+NUDGE = 1e-7
+DAMPINGS = np.array([0.03, 1, 30])  # tried together at each iteration, as multiples of the last one that did best
+LEAST_DAMPING, MOST_DAMPING = 1e-12, 1e5
+MOST_FLOATS = 2**22  # in the Jacobians that are held at once
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A pull too faint to matter where the data speak. It decides where a quantity goes when they are silent."""
+
+    unit: Floats  # (rows, problems)
+    strength: float
+
+
+@dataclass(frozen=True)
+class Polished:
+    unit: Floats  # (rows, problems)
+    loss: Floats  # summed over the points, with the anchor's pull
+    converged: Flags
+
+    @property
+    def best(self) -> int:
+        return int(np.argmin(self.loss))
+
+
+def polish(
+    problem: Problem,
+    starts: Floats,
+    *,
+    data: Floats | None = None,
+    moving: Flags | None = None,
+    anchor: Anchor | None = None,
+    iterations: int = 100,
+    tolerance: float = 1e-4,
+) -> Polished:
+    """Take each column of `starts` downhill, until a step gains under `tolerance` times the mean loss of a point.
+
+    `data` gives each its own column of points, and `moving` says which rows may move.
+    """
+    count = starts.shape[1]
+    rows = np.flatnonzero(problem.space.free & (True if moving is None else moving))
+    data = np.tile(problem.observations.values[:, None], count) if data is None else data
+    anchor = anchor or Anchor(starts, 0.0)
+    size = max(MOST_FLOATS // (len(data) * (len(rows) + 1)), 1)
+    parts = [
+        _descend(
+            problem,
+            starts[:, part],
+            data[:, part],
+            rows,
+            Anchor(anchor.unit[:, part], anchor.strength),
+            iterations,
+            tolerance,
+        )
+        for part in (slice(first, first + size) for first in range(0, count, size))
+    ]
+    return Polished(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
+
+
+def linearise(problem: Problem, unit: Floats, rows: Ints, data: Floats | None = None) -> tuple[Floats, Floats]:
+    """Residuals (problems, points) and their slopes (problems, rows, points), at `unit` (problems, all rows)."""
+    nudge = np.where(unit[:, rows] > 1 - NUDGE, -NUDGE, NUDGE)
+    nudged = np.repeat(unit[:, None], len(rows) + 1, axis=1)
+    nudged[:, np.arange(len(rows)) + 1, rows] += nudge
+    residuals = problem.residuals(nudged, data)
+    slopes = residuals[:, 1:] - residuals[:, :1]
+    slopes /= nudge[..., None]
+    return residuals[:, 0], slopes
+
+
+def _descend(
+    problem: Problem, starts: Floats, data: Floats, rows: Ints, anchor: Anchor, iterations: int, tolerance: float
+) -> tuple[Floats, Floats, Flags]:
+    space = problem.space
+
+    def losses(trials: Floats, which: Ints) -> Floats:
+        pull = ((trials - anchor.unit.T[which, None])[..., rows] ** 2).sum(axis=-1)
+        return (problem.residuals(trials, data[:, which]) ** 2).sum(axis=-1) + anchor.strength * pull
+
+    unit, active = starts.T.copy(), np.arange(starts.shape[1])
+    loss, damping = losses(unit[:, None], active)[:, 0], np.full(len(unit), 1e-3)
+    stalls = np.zeros(len(unit), dtype=int)
+    active = active[: len(active) if len(rows) else 0]
+    for _ in range(iterations):
+        if not len(active):
+            break
+        here = unit[active][:, rows]
+        residuals, slopes = linearise(problem, unit[active], rows, data[:, active])
+        gradient = (slopes @ residuals[..., None])[..., 0] + anchor.strength * (here - anchor.unit.T[active][:, rows])
+        curvature = slopes @ slopes.swapaxes(1, 2) + anchor.strength * np.eye(len(rows))
+        trials = np.repeat(unit[active, None], len(DAMPINGS), axis=1)
+        trials[..., rows] = _steps(here, gradient, curvature, damping[active, None] * DAMPINGS)
+        reached = losses(trials, active)
+        choice, gain = reached.argmin(axis=1), loss[active] - reached.min(axis=1)
+        better = gain > 0
+        if better.any():
+            # Through decoding and back, so that a change that its neighbour pushes along is where it seems to be.
+            unit[active[better]] = space.encode(space.decode(trials[better, choice[better]].T)).T
+        loss[active] -= gain.clip(0)
+        damping[active] = np.maximum(damping[active] * np.where(better, DAMPINGS[choice], 1000), LEAST_DAMPING)
+        small = gain <= tolerance * loss[active] / len(data) + 1e-12
+        stalls[active] = np.where(small, stalls[active] + better, 0)
+        active = active[(stalls[active] < 2) & (damping[active] < MOST_DAMPING)]
+    return unit.T, loss, ~np.isin(np.arange(len(unit)), active)
+
+
+def _steps(here: Floats, gradient: Floats, curvature: Floats, dampings: Floats) -> Floats:
+    """Where each damping leads, as (problems, dampings, rows). What a step takes past a bound stops there."""
+    diagonal = np.einsum("pii->pi", curvature)
+    scale = 1 / np.sqrt(diagonal + 1e-6 * np.median(diagonal, axis=1, keepdims=True) + 1e-12)
+    held = ((here <= 1e-12) & (gradient > 0)) | ((here >= 1 - 1e-12) & (gradient < 0))
+    scale = np.where(held, 0, scale)
+    identity = np.eye(here.shape[1])
+    damped = (curvature * scale[:, :, None] * scale[:, None])[:, None] + dampings[..., None, None] * identity
+    downhill, here, scale = -(gradient * scale)[:, None], here[:, None], scale[:, None]
+    reached = here + scale * np.linalg.solve(damped, downhill[..., None])[..., 0]
+    # The other rows counted on the whole step of one that was stopped, so they are solved for again.
+    stopped = (reached < 0) | (reached > 1)
+    if (again := stopped.any(axis=-1)).any():
+        forced = (reached.clip(0, 1) - here) / np.where(scale > 0, scale, 1)
+        system, sides = (
+            np.where(stopped[again][..., None], identity, damped[again]),
+            np.where(stopped, forced, downhill),
+        )
+        forced[again] = np.linalg.solve(system, sides[again][..., None])[..., 0]
+        reached = here + scale * forced
+    return reached.clip(0, 1)

@@ -1,0 +1,119 @@
+"""A model, the points that it must meet and the quantities that may move: what every optimiser and sampler is given."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from surto.arrays import Floats, Ints
+from surto.data.series import Series
+from surto.errors import InputError, suggest
+from surto.inference.losses import POISSON_SIZE, loss_kernel
+from surto.inference.observations import NOTHING, Observations, facts, first_period, is_count, observe
+from surto.inference.settings import FitSettings
+from surto.inference.space import Space
+from surto.models.model import Model
+from surto.models.system import System
+
+BATCH = 2**18  # floats in the solution of one batch of particles, so that it stays in the processor's cache
+
+
+@dataclass(frozen=True)
+class Problem:
+    system: System
+    observations: Observations
+    space: Space
+    loss: str
+    steps: int = 2  # of the solver, a day
+
+    def losses(self, unit: Floats) -> Floats:
+        """The sum of the losses of each column of `unit`, which is (rows, particles) in the unit cube."""
+        parts = np.array_split(unit, -(-unit.shape[1] // max(self._batch, 512)), axis=1)
+        return np.concatenate([self._score(part, self.observations.values[:, None], signed=False) for part in parts])
+
+    def residuals(self, unit: Floats, data: Floats | None = None) -> Floats:
+        """From (sets, members, rows) to (sets, members, points). `data` gives each set its own column of points."""
+        sets, members, rows = unit.shape
+        data = np.tile(self.observations.values[:, None], sets) if data is None else data
+        size = max(self._batch // members, 1)
+        parts = [
+            self._score(unit[first : first + size].reshape(-1, rows).T, data[:, first : first + size], signed=True)
+            for first in range(0, sets, size)
+        ]
+        return np.concatenate(parts).reshape(sets, members, -1)
+
+    def totals(self, values: Floats) -> Floats:
+        """The model's side of `observations.totals`, as (edges, series, particles)."""
+        solution = self.system.observe(self.space.schedule(values), self.observations.last_day, self.steps)
+        return solution[self.observations.edges][:, self._outputs, : values.shape[1]]
+
+    def expected(self, values: Floats) -> Floats:
+        """The model's points, as (points, particles)."""
+        return self.observations.points.of(self.totals(values))
+
+    def resized(self, changes: int) -> "Problem":
+        return replace(self, space=self.space.resized(changes))
+
+    def until(self, day: float) -> "Problem":
+        observations = self.observations.until(day)
+        return replace(
+            self, observations=observations, space=self.space.resized(self.space.changes, observations.last_day)
+        )
+
+    @cached_property
+    def _outputs(self) -> Ints:
+        return np.array([self.system.observed.index(name) for name in self.observations.names])
+
+    @cached_property
+    def _batch(self) -> int:
+        return max(BATCH // ((self.observations.last_day + 1) * len(self.system.observed)), 256)
+
+    @cached_property
+    def _points(self) -> tuple[Ints, Floats]:
+        observations, points = self.observations, self.observations.points
+        days = observations.edges[np.column_stack([points.end, points.begin])]
+        rows = days * len(self.system.observed) + self._outputs[points.series, None]
+        # Seven daily points say about as much as their weekly total does.
+        dispersion = observations.dispersion[points.series] * 7 / observations.period
+        size = 1 / dispersion + 0.1 if self.loss == "negbin" else np.full(len(rows), POISSON_SIZE)
+        earlier = points.scale * (points.begin != NOTHING)
+        return rows, np.column_stack([points.scale, earlier, observations.weights[points.series], size])
+
+    def _score(self, unit: Floats, data: Floats, *, signed: bool) -> Floats:
+        (points, sets), count = data.shape, unit.shape[1]
+        schedule = self.space.schedule(self.space.decode(unit))
+        totals = self.system.observe(schedule, self.observations.last_day, self.steps)
+        out = np.empty((count, points)) if signed else np.zeros(count)
+        shape = (points, sets, count // sets, totals.shape[-1])
+        loss_kernel(self.loss)(*shape, signed, *self._points, np.ascontiguousarray(data), totals, out)
+        return out
+
+
+def pose(model: Model, series: Series, settings: FitSettings) -> Problem:
+    """The problem of fitting a model to one region."""
+    if series.population is None:
+        raise InputError("a model needs the region's population, and the series has none")
+    first = first_period(series, model.starts_above)
+    observations = observe(series, first, model.observations, settings)
+    system = System(model, series.population, facts(series, first), observations.from_first_case)
+    return problem_of(system, observations, settings)
+
+
+def problem_of(system: System, observations: Observations, settings: FitSettings) -> Problem:
+    stems = {name: name.partition("[")[0] for name in system.ranges}
+    for name in settings.vary or ():
+        if name not in stems.values():
+            raise InputError(
+                f"`vary` names {name!r}, which has no bounds to be fitted in.{suggest(name, set(stems.values()))}"
+            )
+    varying = tuple(name for name, stem in stems.items() if stem in (settings.vary or system.transmission))
+    if settings.change_points and not varying:
+        raise InputError("`change_points` is set, but no fitted parameter changes. Name one under `vary`")
+    counted = np.array([is_count(name) for name in observations.names])[observations.points.series]
+    if settings.loss in ("poisson", "negbin") and (observations.values[counted] < 0).any():
+        raise InputError(
+            f"the raw counts go down on some days, which `loss: {settings.loss}` cannot take. Use `data: cleaned`"
+        )
+    space = Space(system.ranges, varying, settings.change_points or 0, observations.last_day, settings)
+    space.check()
+    return Problem(system, observations, space, settings.loss)
