@@ -1,23 +1,15 @@
 """YAML files that people write, read as they meant them whichever editor saved them."""
 
-import codecs
 import re
 from pathlib import Path
 from typing import Any, ClassVar
 
 import yaml
 
+from surto.data.text import read_text
 from surto.errors import InputError
 
-MAX_BYTES = 1_000_000  # a config that lists all 5,570 municipalities by name takes 150 kB
 MAX_VALUES = 500_000  # counted with aliases written out, since a few lines of them can stand for billions
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class _Loader(yaml.SafeLoader):
@@ -51,7 +43,7 @@ for _tag, _pattern in {
 
 def read_yaml(path: Path) -> Any:
     """The file's one document, or None if it is empty. Dates stay text."""
-    text = _read_text(path)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # these come with text pasted from a web page
     try:
         node = yaml.compose(text, _Loader)
         if node is None:
@@ -66,28 +58,6 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{path}, line {line}: found a control character. Is this a YAML text file?") from error
     except RecursionError as error:
         raise InputError(f"{path} is nested too deeply. Look for brackets that are never closed.") from error
-
-
-def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{path} is over {MAX_BYTES:,} bytes, the limit for a config or model file. Is it data?")
-    try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    # Text pasted from a page or a word processor brings no-break spaces; DOS editors end a file with Ctrl-Z.
-    return text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{BYTE ORDER MARK}", "").rstrip("\x1a")
-
-
-def _encoding(content: bytes) -> str:
-    if marked := [name for mark, name in _MARKS if content.startswith(mark)]:
-        return marked[0]
-    return {0: "utf-16-be", 1: "utf-16-le"}.get(content.find(b"\0"), "utf-8")
 
 
 def _is_too_large(root: yaml.Node) -> bool:

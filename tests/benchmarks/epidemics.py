@@ -8,6 +8,9 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.special import gammaincinv, ndtr
 
+from surto.data.clean import clean
+from surto.data.series import RawSeries
+
 SIGMA, GAMMA = 1 / 5, 1 / 14
 NOISES = ("poisson", "overdispersed", "autocorrelated", "weekend gaps")
 TOWNS = {"small": (30_000, 20), "large": (3_000_000, 400)}  # people, and how many are infectious on day 0
@@ -61,6 +64,12 @@ def epidemic(cell, seed):
     expected = np.diff(solved[3])
     rt = beta(np.arange(1, days + 1)) * solved[0, 1:] / population / GAMMA
     return Epidemic(dates, population, r0, change_day, rt, expected, _published(expected, dates, cell.noise, rng))
+
+
+def cleaned(epidemic):
+    """The series that the workflow would estimate from. It ends with the last bulletin."""
+    raw = RawSeries(epidemic.dates, {"cumulative_cases": epidemic.cumulative}, epidemic.population)
+    return clean(raw.until(epidemic.dates[np.isfinite(epidemic.cumulative)][-1]))
 
 
 def _published(expected, dates, noise, rng):

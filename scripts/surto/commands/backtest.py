@@ -1,0 +1,40 @@
+"""`surto backtest`: how the forecasts would have fared."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from rich.console import Console
+from rich.table import Column, Table
+
+from surto.errors import InputError
+from surto.results import layout
+from surto.runner.options import EXTRA, WorkflowCommand, configure, workflow_options
+from surto.tables import read_table
+
+
+@click.command(cls=WorkflowCommand)
+@workflow_options
+@click.pass_context
+def command(ctx: click.Context, cores: int | None, profile: str | None, **given: Any) -> None:
+    """Forecast from past Saturdays, and score the forecasts.
+
+    Each forecast sees only the data up to its date. A relative_wis below 1 beats the flat baseline. The config's
+    `backtest` section chooses the dates.
+    """
+    config = configure(**given)
+    if not config.sources:
+        raise InputError("A backtest needs data. List files under `sources:`, or give --source FILE.")
+
+    from surto.runner.launch import launch  # Snakemake takes a second to import, which a wrong config need not wait
+
+    scores = Path(layout.SCORES)
+    outcome = launch(config, "scores", scores, cores, profile, ctx.meta[EXTRA])
+    if outcome.published:
+        rows = read_table(scores)
+        table = Table(*(Column(name, justify="right") for name in rows[0]), box=None)
+        for row in rows:
+            table.add_row(*row.values())
+        Console(width=120).print(table)
+        click.echo(f"Scores: {scores.absolute()}")
+    ctx.exit(0 if outcome.succeeded else 1)

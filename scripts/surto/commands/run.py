@@ -1,0 +1,63 @@
+"""`surto run`: the whole workflow."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import click
+
+from surto.results import layout
+from surto.runner.options import EXTRA, WorkflowCommand, configure, workflow_options
+from surto.tables import read_table
+
+LISTED = 5  # regions of each status whose reasons are printed
+
+
+@click.command(cls=WorkflowCommand)
+@workflow_options
+@click.pass_context
+def command(ctx: click.Context, cores: int | None, profile: str | None, **given: Any) -> None:
+    """Make a report for each region, in results/.
+
+    Only what has changed since the last run in this folder is redone. With no CONFIG and no --source, this runs
+    the synthetic example.
+
+    \b
+      surto run --source panel.zip --region BA --region "Salvador/BA"
+      surto run --source boletins.csv --population 2501576
+      surto run config.yaml --profile slurm
+      surto run config.yaml -- --dry-run
+    """
+    config = configure(**given)
+    if not given["config"] and not given["sources"]:
+        click.echo("This is the synthetic example. For your own data, give a CONFIG or --source FILE.", err=True)
+
+    from surto.runner.launch import launch  # Snakemake takes a second to import, which a wrong config need not wait
+    from surto.runner.plan import Plan
+
+    outcome = launch(config, "all", Path(layout.SUMMARY), cores, profile, ctx.meta[EXTRA])
+    if outcome.published:
+        for warning in Plan(config).warnings():
+            click.echo(f"Warning: {warning}", err=True)
+        click.echo("\n".join(closing_lines(read_table(Path(layout.SUMMARY)))))
+    ctx.exit(0 if outcome.succeeded else 1)
+
+
+def closing_lines(summary: list[dict[str, str]]) -> list[str]:
+    lines = []
+    for status in ("skipped", "failed"):
+        rows = [row for row in summary if row["status"] == status]
+        for row in rows[:LISTED]:
+            log = f" See {layout.RESULTS}/{row['log']}" if row["log"] else ""
+            lines.append(f"{status.capitalize()} {row['name']}: {row['reason']}{log}")
+        if len(rows) > LISTED:
+            lines.append(f"{len(rows) - LISTED:,} more {status}: see {layout.SUMMARY}")
+    counts = Counter(
+        "simulated" if (row["kind"], row["status"]) == ("simulation", "ok") else row["status"] for row in summary
+    )
+    simulated = f", {counts['simulated']} simulated" if counts["simulated"] else ""
+    lines.append(f"Regions: {counts['ok']} fitted, {counts['skipped']} skipped, {counts['failed']} failed{simulated}")
+    if len(summary) == 1:
+        page = Path(layout.REGION.format(region=summary[0]["region"]), "report.html")
+        return [*lines, f"Report: {page.absolute()}", f"Index: {Path(layout.INDEX).absolute()}"]
+    return [*lines, f"Report: {Path(layout.INDEX).absolute()}"]

@@ -1,0 +1,1 @@
+"""The results folder: where things are, the summaries, the history and the logs."""

@@ -1,0 +1,151 @@
+"""End-to-end tests run the real command in a folder of their own."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from surto.home import EXAMPLE_DATA
+
+TOWN, OTHER, HAMLET = "9900101", "9900200", "9900309"  # of the example; the hamlet is too small to fit
+BASE = {"sources": ["cases.csv"], "regions": [TOWN, HAMLET], "bootstrap": {"replicates": 20}}
+
+# Python loads this at start-up in every process of a run. It strikes just before a file takes its place, or, with
+# `record`, just before Snakemake records that it has.
+FAULTS = """
+import base64, os, signal, sys
+
+action, event_name, target = os.environ["FAULT"].split()
+in_job = "surto.steps" in sys.orig_argv
+if event_name == "record":
+    event_name, target = "open", "metadata/" + base64.urlsafe_b64encode(target.encode()).decode()
+
+def strike(event, arguments):
+    if event != event_name or not str(arguments[event == "os.rename"]).endswith(target):
+        return
+    if event == "open" and arguments[1] != "w":
+        return
+    if action == "crash" and in_job:
+        raise RuntimeError("a fault from the test")
+    elif action == "kill-job" and in_job:
+        os.kill(os.getpid(), signal.SIGKILL)
+    elif action == "kill-run":
+        os.killpg(0, signal.SIGKILL)
+    elif action == "pause":
+        open("gate").read()
+
+sys.addaudithook(strike)
+"""
+
+
+@dataclass
+class Run:
+    status: int
+    output: str
+    jobs: set  # named as their logs are: "index", "9900101/fit-seir"
+
+
+class Project:
+    """A working folder with a config and a copy of the example's data."""
+
+    def __init__(self, folder, cache):
+        self.folder = folder
+        self.results = folder / "results"
+        self.environment = os.environ | {"SURTO_CACHE": str(cache), "NO_PROXY": "127.0.0.1"}
+        self.config = dict(BASE)
+        folder.mkdir(parents=True, exist_ok=True)
+        if not (folder / "cases.csv").exists():
+            shutil.copy(EXAMPLE_DATA, folder / "cases.csv")
+
+    def start(self, *arguments, program="surto", fault=None):
+        (self.folder / "config.yaml").write_text(json.dumps(self.config))
+        environment = dict(self.environment)
+        if fault:
+            (hooks := self.folder.parent / "faults").mkdir(exist_ok=True)
+            (hooks / "sitecustomize.py").write_text(FAULTS)
+            environment |= {"FAULT": fault, "PYTHONPATH": str(hooks)}
+        return subprocess.Popen(
+            [Path(sys.executable).with_name(program), *map(str, arguments)],
+            cwd=self.folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def call(self, *arguments, status=0, **options):
+        before = self._logs()
+        process = self.start(*arguments, **options)
+        output = process.communicate(timeout=600)[0]
+        assert status in (None, process.returncode), output
+        assert "Traceback" not in output or status is None, output
+        return Run(process.returncode, output, {job for job, _ in self._logs() - before})
+
+    def run(self, *arguments, **options):
+        return self.call("run", "config.yaml", "--cores", 2, *arguments, **options)
+
+    def rows(self, table):
+        with (self.results / table).open(encoding="utf-8") as file:
+            return list(csv.DictReader(file))
+
+    def statuses(self):
+        return {row["region"]: row["status"] for row in self.rows("summary.csv")}
+
+    def tables(self):
+        """The bytes of each current table. The history is left out: it tells how the folder got here."""
+        paths = [self.results / "summary.csv", *self.results.glob("regions/**/*.csv")]
+        return {str(p.relative_to(self.results)): p.read_bytes() for p in paths if "history" not in p.name}
+
+    def fresh_tables(self):
+        """The tables of the same config and data in an empty folder, on one core."""
+        fresh = Project(self.folder.with_name("fresh"), self.environment["SURTO_CACHE"])
+        shutil.copy(self.folder / "cases.csv", fresh.folder)
+        fresh.config = self.config
+        fresh.call("run", "config.yaml", "--cores", 1)
+        tables = fresh.tables()
+        shutil.rmtree(fresh.folder)
+        return tables
+
+    def _logs(self):
+        logs = self.results / "logs"
+        return {(str(p.relative_to(logs))[: -len(".log")], p.stat().st_mtime_ns) for p in logs.rglob("*.log")}
+
+
+@pytest.fixture(scope="session")
+def kernel_cache(tmp_path_factory):
+    """One for all of pytest-xdist's workers."""
+    base = tmp_path_factory.getbasetemp()
+    return (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "kernels"
+
+
+@pytest.fixture
+def new(tmp_path, kernel_cache):
+    """A project that has never run."""
+    return Project(tmp_path / "vigilância em saúde", kernel_cache)
+
+
+@pytest.fixture(scope="session")
+def first_run(tmp_path_factory, kernel_cache):
+    project = Project(tmp_path_factory.mktemp("workflow") / "vigilância em saúde", kernel_cache)
+    run, tables = project.run(), project.tables()
+    project.folder.rename(project.folder.with_name("saved"))
+    return project.folder, run, tables
+
+
+@pytest.fixture
+def done(first_run, kernel_cache):
+    """A project that has run once, on a town and the hamlet. `first_tables` are what that gave."""
+    folder, _, tables = first_run
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(folder.with_name("saved"), folder)
+    project = Project(folder, kernel_cache)
+    project.first_tables = tables
+    return project

@@ -1,0 +1,83 @@
+"""Ten mornings of a real series, from a server that has an outage and a revision among them."""
+
+import csv
+import hashlib
+import io
+import threading
+from datetime import date, timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+DAYS = [str(date(2020, 6, 10) + timedelta(days)) for days in range(10)]
+OUTAGE, REVISION = DAYS[3], DAYS[6]
+REVISED_BY = 3000  # more than a day's cases, so the total falls
+
+
+class Publisher(BaseHTTPRequestHandler):
+    def do_GET(self):
+        body = self.server.body
+        self.send_response(200)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server():
+    with HTTPServer(("127.0.0.1", 0), Publisher) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def bulletin(rows, today):
+    """The file as it stood on that day, and its last total."""
+    known = [
+        (row["date"], "BA", 14_930_424, int(row["totalCases"]) - REVISED_BY * (row["date"] >= REVISION), row["deaths"])
+        for row in rows
+        if row["date"] <= today
+    ]
+    text = io.StringIO()
+    csv.writer(text).writerows([("date", "region", "population", "cumulative_cases", "cumulative_deaths"), *known])
+    return text.getvalue().encode(), known[-1][3]
+
+
+def test_ten_daily_refreshes(new, server, shared):
+    with (shared / "data/wcota/cases-brazil-states.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["state"] == "BA"]
+    new.config |= {"sources": [f"http://127.0.0.1:{server.server_port}/bahia.csv"], "regions": ["BA"]}
+    page = new.results / "regions/BA/report.html"
+    totals, said = {}, {}
+
+    for today in DAYS:
+        if today == OUTAGE:
+            server.body = b"<!doctype html><html><body>Em manutencao</body></html>"
+            tables = new.tables()
+            assert new.run().jobs == {"BA/report", "index"}
+            assert new.tables() == tables
+        else:
+            server.body, totals[today] = bulletin(rows, today)
+            assert "BA/fit-seir" in new.run().jobs
+            [summary] = new.rows("summary.csv")
+            assert (summary["status"], summary["last_date"]) == ("ok", today)
+            assert hashlib.sha256(server.body).hexdigest()[:12] in page.read_text()
+            said[today] = summary["rt"]
+        assert ("last good copy" in page.read_text()) == (today == OUTAGE)
+        published = (new.results / "index.html").stat().st_mtime_ns
+        assert all(path.stat().st_mtime_ns <= published for path in new.results.glob("regions/**/*.*"))
+
+    history = new.rows("regions/BA/history.csv")
+    assert {row["last_date"]: float(row["cumulative_cases"]) for row in history} == totals
+    assert {row["last_date"]: row["rt"] for row in history} == said
+    assert {row["reference_date"] for row in new.rows("regions/BA/forecast_history.csv")} == {
+        "2020-06-06",
+        "2020-06-13",
+    }
+    assert totals[REVISION] < totals[DAYS[5]]
+    assert min(float(row["new_cases"] or 0) for row in new.rows("regions/BA/series.csv")) >= 0
+    assert new.run().jobs == set()
+    assert new.tables() == new.fresh_tables()

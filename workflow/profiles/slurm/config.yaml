@@ -1,0 +1,15 @@
+executor: slurm
+jobs: 100 # submissions in the queue at once
+retries: 2 # memory and run time double with each
+latency-wait: 30
+
+# A submission holds all the jobs of 20 regions, on 2 cores.
+group-components:
+  region: 20
+cores: 2
+max-threads: 2
+
+# These two need no accounting database.
+slurm-status-command: squeue
+slurm-no-account: true
+slurm-init-seconds-before-status-checks: 5

@@ -1,0 +1,36 @@
+checkpoint ingest:
+    """Read each source once. A region's raw file is left untouched if its data are, so its jobs do not run again."""
+    input:
+        layout.LOCATED,
+        layout.RECORDS_BEGUN,
+    output:
+        layout.MANIFEST,
+    log:
+        layout.INGEST_LOG,
+    params:
+        call=call(plan.ingest),
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(20),
+    shell:
+        STEP
+
+
+rule clean:
+    """Fill gaps, spread revisions, and list the repairs."""
+    input:
+        after(plan.raw),
+        layout.RECORDS_BEGUN,
+    output:
+        [f"{layout.REGION}/{name}" for name in layout.CLEANED],
+    log:
+        f"{layout.LOGS}/{{region}}/clean.log",
+    params:
+        call=call(plan.clean),
+    group:
+        "region"
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(1),
+    shell:
+        STEP

@@ -1,0 +1,99 @@
+rule kernel:
+    """Compile a model, once for all regions."""
+    input:
+        layout.RECORDS_BEGUN,
+    output:
+        layout.KERNEL,
+    log:
+        f"{layout.LOGS}/kernel-{{model}}.log",
+    params:
+        call=call(plan.kernel),
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    shell:
+        STEP
+
+
+rule fit:
+    """Find the best parameters."""
+    input:
+        after(plan.model_inputs),
+    output:
+        f"{layout.MODEL}/fit.json",
+    log:
+        f"{layout.LOGS}/{{region}}/fit-{{model}}.log",
+    params:
+        call=call(plan.fit),
+    group:
+        "region"
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    shell:
+        STEP
+
+
+rule bootstrap:
+    """Draw the parameters that the data allow."""
+    input:
+        after(plan.model_inputs),
+        rules.fit.output,
+    output:
+        f"{layout.MODEL}/draws.npz",
+    log:
+        f"{layout.LOGS}/{{region}}/bootstrap-{{model}}.log",
+    params:
+        call=call(plan.bootstrap),
+    group:
+        "region"
+    threads: share_of_cores
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(10),
+    shell:
+        STEP
+
+
+rule project:
+    """Run the baseline and the scenarios on every draw, and write the model's tables."""
+    input:
+        after(plan.model_inputs),
+        rules.fit.output,
+        rules.bootstrap.output,
+    output:
+        [f"{layout.MODEL}/{name}" for name in layout.PROJECTED],
+    log:
+        f"{layout.LOGS}/{{region}}/project-{{model}}.log",
+    params:
+        call=call(plan.project),
+    group:
+        "region"
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(2),
+    shell:
+        STEP
+
+
+for simulation in plan.simulations:
+
+    rule:
+        """Run models from given parameters, as a region that has no data."""
+        name:
+            f"simulate_{simulation}"
+        input:
+            after(partial(plan.kernel_files, simulation)),
+        output:
+            plan.simulated(simulation),
+        log:
+            f"{layout.LOGS}/{simulation}/simulate.log",
+        params:
+            call=call(partial(plan.simulate, simulation)),
+        group:
+            "region"
+        resources:
+            mem_mb=growing(500),
+            runtime=growing(10),
+        shell:
+            STEP
