@@ -1,4 +1,4 @@
-"""How often the default 95% intervals hold the truth: python tests/benchmarks/coverage.py [EPIDEMICS]
+"""How often the default 95% intervals hold the truth: python tests/benchmarks/intervals.py [EPIDEMICS]
 
 The true R(t) is that of the noise-free reported cases: their total over the 7 days that end on a date, over their
 infectiousness in those days under the default serial interval.
