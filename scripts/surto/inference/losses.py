@@ -11,8 +11,8 @@ OVERFLOW = 1e30  # the loss at a point where a trajectory has blown up: large, b
 # and the loss finite where the model expects nothing. Poisson is the limit of a vast size.
 _DEVIANCE = "max(2 * ((y + 0.1) * log1p((y - m) / (m + 0.1)) - (y + size) * log1p((y - m) / (m + size))), 0.0)"
 LOSSES = {
-    "squares": "(y - m) ** 2",
-    "pearson": "(y - m) ** 2 / (m + 1)",
+    "squares": "(y - m) * (y - m)",
+    "pearson": "(y - m) * (y - m) / (m + 1)",
     "poisson": _DEVIANCE,
     "negbin": _DEVIANCE,
 }
