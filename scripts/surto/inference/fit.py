@@ -27,6 +27,7 @@ ANCHOR = 0.01  # the cost of crossing the whole range of a quantity, against the
 class Fit:
     problem: Problem
     optima: Floats  # (rows, optima), the best first
+    driven: tuple[float, ...] = ()  # each week's R, where that sets the transmission
 
     @property
     def values(self) -> Floats:

@@ -6,11 +6,13 @@ thing: the difference of two totals. The model's totals go through the same diff
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from surto.arrays import Floats, Ints
+from surto.data.clean import since
 from surto.data.series import COUNTS, Series
 from surto.errors import InputError
 from surto.inference.anomalies import regularise
@@ -95,6 +97,17 @@ class Observations:
     def until(self, day: float) -> "Observations":
         count = int(np.searchsorted(self.edges, day, side="right"))
         return replace(self, edges=self.edges[:count], totals=self.totals[:count])
+
+
+def between(series: Series, start: date | str | None, end: date | str | None) -> Series:
+    """The part of a series that a model is to be fitted to."""
+    if start is not None:
+        series = since(series, np.datetime64(start, "D"))
+    keep = slice(None) if end is None else series.dates <= np.datetime64(end, "D")
+    if not len(series.dates[keep]):
+        raise InputError("there are no data between the model's `start` and `end`")
+    values, raw = ({name: column[keep] for name, column in part.items()} for part in (series.values, series.raw))
+    return replace(series, dates=series.dates[keep], values=values, raw=raw)
 
 
 def first_period(series: Series, above: float = 0) -> int:

@@ -114,6 +114,16 @@ def problem_of(system: System, observations: Observations, settings: FitSettings
         raise InputError(
             f"the raw counts go down on some days, which `loss: {settings.loss}` cannot take. Use `data: cleaned`"
         )
+    if settings.change_dates is not None:
+        settings = _with_dates(settings, observations)
     space = Space(system.ranges, varying, settings.change_points or 0, observations.last_day, settings)
     space.check()
     return Problem(system, observations, space, settings.loss)
+
+
+def _with_dates(settings: FitSettings, observations: Observations) -> FitSettings:
+    """Dates of change as fixed days. One outside this region's data has nothing to act on."""
+    days = np.unique(np.array(settings.change_dates, dtype="datetime64[D]") - observations.start).astype(float)
+    days = days[(days > 0) & (days < observations.last_day)]
+    held = {f"change_{number}": day for number, day in enumerate(days.tolist(), 1)}
+    return replace(settings, change_points=len(days), change_dates=None, fixed={**settings.fixed, **held})

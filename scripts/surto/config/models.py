@@ -1,0 +1,215 @@
+"""The `models`, `bootstrap` and `simulations` sections of the config."""
+
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, StrictInt, ValidationInfo, field_validator, model_validator
+
+from surto.config.base import Section
+from surto.config.groups import Groups
+from surto.config.scenarios import MOST_DAYS, Beds, Capacity, Scenario, listed
+from surto.config.sources import Name, Names, Population
+from surto.data.regions import slug
+from surto.errors import suggest
+from surto.inference.settings import FitSettings, check_choices
+from surto.models.customise import customise
+from surto.models.expressions import names, parse
+from surto.models.language import parse_model
+from surto.models.library import is_path, model_content, model_path
+from surto.models.model import POPULATION, Model
+
+GROUPED = {"gsir": "sir", "gseir": "seir"}
+
+Observed = Literal["cases", "deaths", "ward", "icu"]
+Value = float | str
+
+
+class ModelEntry(Section):
+    """A model, and how it is fitted. A bare name stands for {name: NAME}."""
+
+    name: str
+    """A built-in model (`surto models` lists them), or the path of a .yaml file."""
+    label: Name = ""
+    """The name of its folder of results, where one model is run in several ways. By default, its name."""
+    regions: Names | None = None
+    """The regions that it is fitted to. By default, all."""
+    method: Literal["swarm", "bayes", "rt"] = "swarm"
+    """Particle swarm and bootstrap; Bayesian calibration; or transmission set week by week from R(t)."""
+    start: date | None = None
+    """The first date to fit."""
+    end: date | None = None
+    """The last date to fit. Later data are shown beside the projection."""
+    loss: Literal["negbin", "poisson", "pearson", "squares"] = FitSettings.loss  # type: ignore[assignment]
+    """What is minimised. With `method: bayes`, `squares` is a Gaussian likelihood."""
+    counts: Literal["auto", "daily", "average", "weekly", "cumulative"] = FitSettings.counts  # type: ignore[assignment]
+    """The form in which counts are compared. `auto` is the 7-day average up to eight weeks, then weekly totals."""
+    data: Literal["regular", "cleaned", "raw"] = FitSettings.data  # type: ignore[assignment]
+    """The counts as reported, once cleaned, or also without dumps and outages (`regular`)."""
+    series: Annotated[list[Observed], BeforeValidator(listed)] | None = None
+    """The series to fit. By default, all that the data and the model share."""
+    weights: dict[Observed, PositiveFloat] = Field(default_factory=dict)
+    """A factor on the loss of a series."""
+    change_points: Literal["auto"] | Annotated[StrictInt, Field(ge=0, le=200)] | list[date] = "auto"
+    """Changes of transmission: chosen from the data, a number whose days are fitted, or their dates."""
+    vary: Names | None = None
+    """The parameters that take a new value at each change, such as [beta, h]. By default, those of transmission."""
+    fixed: dict[str, Value] = Field(default_factory=dict)
+    """Values that are not fitted. Also takes `E(0)`, `beta_1` (after the first change) and `change_1` (its day)."""
+    bounds: dict[str, tuple[Value, Value]] = Field(default_factory=dict)
+    """[lower, upper] for the same names. A parameter that is given bounds is fitted."""
+    tied: dict[str, str] = Field(default_factory=dict)
+    """Parameters that follow others, such as {gamma_u: gamma_h}."""
+    initial: dict[str, Value | tuple[Value, Value]] = Field(default_factory=dict)
+    """People in a compartment on day 0: a number, an expression, or [lower, upper] to fit it."""
+    observations: dict[Observed, str | dict[Literal["per_day", "initial"], str]] = Field(default_factory=dict)
+    """What a reported series is in the model, in place of what its file says."""
+    particles: int = Field(FitSettings.particles, ge=8, le=10_000)
+    """The size of the swarm."""
+    iterations: int = Field(FitSettings.iterations, ge=1, le=10_000)
+    """The swarm's steps before the polish."""
+    deviations: tuple[PositiveFloat, PositiveFloat] = FitSettings.deviations
+    """With `method: bayes` and `loss: squares`, the bounds of each series' standard deviation."""
+    rt_table: Path | None = None
+    """With `method: rt`, a table with the columns `date` and `rt`. By default, Cori's estimate from the cases."""
+    groups: Groups | None = None
+    """Splits the model into groups."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(name := given.get("name"), str):
+            if name.lower() in GROUPED and not given.get("groups"):
+                raise ValueError(f"{name} is {GROUPED[name.lower()]} split into groups, so it needs `groups`.")
+            label = slug(Path(name).stem.replace("_", "-")) if is_path(name) else name.lower()
+            return {"label": label, **given, "name": GROUPED.get(name.lower(), name)}
+        return given
+
+    @field_validator("name", "rt_table")
+    @classmethod
+    def _absolute(cls, path: Any, info: ValidationInfo) -> Any:
+        if path is None or (isinstance(path, str) and not is_path(path)):
+            return path
+        return type(path)(Path((info.context or {}).get("folder", "")).absolute() / Path(path).expanduser())
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        check_choices(self.model_dump(), self.model())
+        if not re.fullmatch(r"\w[\w-]{0,59}", self.label, re.ASCII):
+            raise ValueError(f"The label {self.label!r} names a folder: use up to 60 letters, digits, - and _.")
+        if self.start and self.end and self.start >= self.end:
+            raise ValueError(f"start ({self.start}) is not before end ({self.end}).")
+        if self.rt_table:
+            from surto.data.rt_table import read_rt_table  # slow to import
+
+            read_rt_table(self.rt_table)
+        return self
+
+    def model(self) -> Model:
+        content = model_content(self.name)
+        parse_model(self.label, content)  # a fault of the file itself is told as such
+        return parse_model(self.label, customise(content, self.model_dump(mode="json")))
+
+    def files(self) -> list[Path]:
+        """The files that its results depend on."""
+        return [model_path(self.name), *filter(None, [self.rt_table]), *(self.groups.files() if self.groups else ())]
+
+
+def _as_entries(given: Any) -> Any:
+    return [{"name": item} if isinstance(item, str) else item for item in listed(given)]  # type: ignore[attr-defined]
+
+
+Entries = Annotated[
+    list[ModelEntry], BeforeValidator(_as_entries, json_schema_input_type=list[ModelEntry | str] | ModelEntry | str)
+]
+
+
+class Bootstrap(Section):
+    """The refits that give the intervals."""
+
+    replicates: int = Field(200, ge=0, le=10_000)
+    """How many resampled series are refitted; 0 gives no intervals."""
+    method: Literal["block", "multinomial"] = "block"
+    """`multinomial` is the Bahia paper's. Its intervals are too narrow on overdispersed counts."""
+
+
+class Simulation(Section):
+    """Models run from given parameters, with no data. It gets a page as a region does."""
+
+    name: Name
+    """Its name. Its id is the slug of this."""
+    population: Population
+    """People."""
+    days: int = Field(ge=1, le=MOST_DAYS)
+    """The last day."""
+    start: date = date(2020, 1, 1)
+    """The date of day 0."""
+    models: Entries = Field(min_length=1)
+    """As the top-level `models`. Only `fixed`, `tied`, `initial`, `observations` and `groups` bear on a simulation."""
+    scenarios: list[Scenario] = Field(default_factory=list)
+    """As the top-level `scenarios`."""
+    show: dict[Name, str] = Field(default_factory=dict)
+    """The curves to draw, such as {active: E + I}. By default, each compartment."""
+    capacity: Beds = Beds()
+    """Its beds."""
+
+    @property
+    def id(self) -> str:
+        return slug(self.name)
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        _check_together(self.models, self.scenarios)
+        for entry in self.models:
+            known = [*entry.model().compartments, POPULATION]
+            for unknown in sorted({name for text in self.show.values() for name in names(parse(text))} - {*known}):
+                raise ValueError(f"`show` names {unknown!r}, which {entry.label} lacks.{suggest(unknown, known)}")
+        return self
+
+
+class ModelsConfig(Section):
+    """The top-level keys about models."""
+
+    models: Entries = Field(default=["seir"], validate_default=True)  # type: ignore[list-item]
+    """The models that are fitted to each region."""
+    bootstrap: Bootstrap = Bootstrap()
+    """The refits that give the intervals."""
+    scenarios: list[Scenario] = Field(default_factory=list)
+    """What if a parameter changed, or a fitted change had not happened."""
+    capacity: Annotated[list[Capacity], BeforeValidator(listed, json_schema_input_type=list[Capacity] | Capacity)] = (
+        Field(default_factory=list)
+    )
+    """Ward and ICU beds, for the dates on which they run out."""
+    simulations: list[Simulation] = Field(default_factory=list)
+    """Models run from given parameters, with no data."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _check_together(self.models, self.scenarios)
+        _require_distinct((simulation.id for simulation in self.simulations), "simulations have the id", "name")
+        return self
+
+
+def _check_together(entries: Sequence[ModelEntry], scenarios: Sequence[Scenario]) -> None:
+    _require_distinct((entry.label.lower() for entry in entries), "models are called", "label")
+    _require_distinct((s.name for s in scenarios if not s.regions), "scenarios are called", "name")
+    parameters = {entry.label: set(entry.model().parameters) for entry in entries if scenarios}
+    for scenario in scenarios:
+        for label in sorted(set(scenario.models or ()) - parameters.keys()):
+            raise ValueError(f"The scenario {scenario.name!r} names the model {label!r}.{suggest(label, parameters)}")
+        wanted = {change.parameter.partition("[")[0] for change in scenario.changes}
+        labels = scenario.models or list(parameters)
+        lacking = [label for label in labels if wanted - parameters[label]]
+        if lacking and (scenario.models or lacking == labels):
+            name = min(wanted - (known := parameters[lacking[0]]))
+            raise ValueError(
+                f"The scenario {scenario.name!r} changes {name!r}, which {lacking[0]} lacks.{suggest(name, sorted(known))}"
+            )
+
+
+def _require_distinct(found: Iterable[str], what: str, key: str) -> None:
+    seen = list(found)
+    if repeated := [name for name in seen if seen.count(name) > 1]:
+        raise ValueError(f"Two {what} {repeated[0]!r}. Give one of them another `{key}`.")

@@ -1,0 +1,92 @@
+"""The `scenarios` and `capacity` sections of the config."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, PositiveInt, StrictInt, model_validator
+
+from surto.config.base import Section
+from surto.config.sources import Name, Names
+
+MOST_DAYS = 20 * 366
+
+When = Annotated[StrictInt, Field(ge=0, le=MOST_DAYS)] | date
+
+
+def listed(value: object) -> object:
+    """One item may be written without its list."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+class Change(Section):
+    """What happens to one parameter. Give one of `set`, `scale` and `half_life`."""
+
+    parameter: str
+    """Its name in the model. Parameters that are tied to it follow."""
+    start: When | None = None
+    """A date, or a number of days from day 0. By default the end of the data, or day 0 in a simulation."""
+    end: When | None = None
+    """From this date or day on, the parameter is as it would have been."""
+    set: NonNegativeFloat | None = None
+    """Its new value."""
+    scale: NonNegativeFloat | None = None
+    """A factor on its value: 1.5 is half as much again."""
+    half_life: PositiveFloat | None = None
+    """It decays towards zero, halving in this many days."""
+    every: float | None = Field(None, ge=1)
+    """The change comes back every so many days."""
+    lasting: PositiveFloat | None = None
+    """The days for which it holds each time. By default, half of `every`."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(value is not None for value in (self.set, self.scale, self.half_life)) != 1:
+            raise ValueError("Give exactly one of `set`, `scale` and `half_life`.")
+        if self.lasting and not (self.every and self.lasting < self.every):
+            raise ValueError("`lasting` needs a longer `every`, such as {every: 28, lasting: 14}.")
+        if self.end is not None and type(self.start) is type(self.end) and self.end <= self.start:  # type: ignore[operator]
+            raise ValueError(f"end ({self.end}) is not after start ({self.start}).")
+        return self
+
+
+class Scenario(Section):
+    """A "what if", run on every draw and shown against the baseline."""
+
+    name: Name
+    """Its name in tables and figures."""
+    regions: Names | None = None
+    """The regions that it is run for. By default, all."""
+    models: Names | None = None
+    """The labels of the models that it is run on. By default, all that have its parameters."""
+    changes: Annotated[list[Change], BeforeValidator(listed, json_schema_input_type=list[Change] | Change)] = Field(
+        default_factory=list
+    )
+    """Changes of parameters, applied in order."""
+    drop: Literal["all"] | Annotated[list[PositiveInt], BeforeValidator(listed)] = Field(default_factory=list)
+    """Fitted changes that do not happen, by number from 1, or `all`."""
+    end: When | None = None
+    """The last date or day to project. A model's scenarios share the latest. By default, 120 days after the data."""
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if self.name == "baseline":
+            raise ValueError("The name 'baseline' is taken by the projection with no change.")
+        if not (self.changes or self.drop):
+            raise ValueError("A scenario needs `changes` or `drop`.")
+        return self
+
+
+class Beds(Section):
+    """The beds that there are."""
+
+    ward: PositiveInt | None = None
+    """Ward beds."""
+    icu: PositiveInt | None = None
+    """Intensive care beds."""
+
+
+class Capacity(Beds):
+    """The beds that a region has. Where several entries apply, the later wins."""
+
+    regions: Names | None = None
+    """The regions that have this many each. By default, all."""

@@ -1,0 +1,45 @@
+"""Refit a model to resampled data."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from surto.arrays import Flags, Floats
+from surto.inference.draws import Draws
+from surto.inference.fit import Fit
+from surto.inference.polish import polish
+from surto.inference.resampling import METHODS
+
+CHUNK = 100  # replicates that are refitted together. It is fixed, so that the threads do not change the result.
+TRIAL_ITERATIONS = 6  # from each optimum, before the one that does best is taken to the end
+TOLERANCE = 3e-3
+
+
+def bootstrap(fit: Fit, replicates: int, method: str, rng: np.random.Generator, threads: int = 1) -> Draws:
+    """Each replicate starts from every good optimum, so it can move between them.
+
+    Each is also pulled, very faintly, towards a random place within the bounds. What the data do not pin down then
+    spreads over its range, where it would otherwise stay at its start and look precise.
+    """
+    space = fit.problem.space
+    if not (replicates and space.free.any()):
+        return Draws(fit, fit.values[:, :0])
+    data = METHODS[method](fit, replicates, rng)
+    anchors = rng.random((len(space.names), replicates))
+    cuts = np.arange(CHUNK, replicates, CHUNK)
+    with ThreadPoolExecutor(threads) as pool:
+        chunks = pool.map(partial(_refit, fit), np.split(data, cuts, axis=1), np.split(anchors, cuts, axis=1))
+        values, converged = (np.concatenate(parts, axis=-1) for parts in zip(*chunks, strict=True))
+    return Draws(fit, values, int(np.sum(~converged)))
+
+
+def _refit(fit: Fit, data: Floats, anchors: Floats) -> tuple[Floats, Flags]:
+    problem, count, optima = fit.problem, data.shape[1], fit.optima.shape[1]
+    starts = np.repeat(problem.space.encode(fit.optima), count, axis=1)
+    if optima > 1:
+        anchor = fit.anchor(np.tile(anchors, optima))
+        trials = polish(problem, starts, data=np.tile(data, optima), anchor=anchor, iterations=TRIAL_ITERATIONS)
+        starts = trials.unit[:, trials.loss.reshape(optima, count).argmin(axis=0) * count + np.arange(count)]
+    found = polish(problem, starts, data=data, anchor=fit.anchor(anchors), tolerance=TOLERANCE)
+    return problem.space.decode(found.unit), found.converged

@@ -1,0 +1,48 @@
+"""What a reader must be told before trusting a fit. Each caution has a code, which the report puts into words."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from surto.inference.diagnostics import Weeks
+from surto.inference.draws import Draws
+from surto.inference.fit import solver_error
+from surto.inference.parameters import Estimate
+from surto.inference.projection import Course
+from surto.inference.space import is_seed
+from surto.models.accuracy import TOLERANCE
+
+FINE_STEPS = 16  # a day; a model that needs so many has rates that few diseases have
+FEW_SUSCEPTIBLE = 0.1  # of the population
+
+
+def cautions(
+    draws: Draws, estimates: Sequence[Estimate], weeks: Mapping[str, Weeks], course: Course
+) -> list[dict[str, Any]]:
+    """`course` is the baseline over the days fitted."""
+    fit, system = draws.fit, draws.fit.problem.system
+    # Initial counts are hardly ever known, and hardly ever matter: the table marks them, and that is enough.
+    rates = [item for item in estimates if not is_seed(item.parameter)]
+    traded = [item.parameter for item in rates if item.traded]
+    held = [name for name in fit.problem.space.steady if fit.driven and not is_seed(name)]
+    named = {
+        "not_identified": [item.parameter for item in rates if item.identified is False],
+        "trade_off": traded if len(traded) > 1 else [],
+        "at_bound": [
+            item.parameter for item in estimates if item.at_bound and (item.identified or not is_seed(item.parameter))
+        ],
+        "not_fitted": held,
+    }
+    found: list[dict[str, Any]] = [
+        {"code": "poor_fit", "series": name, "error": part.error} for name, part in weeks.items() if part.poor
+    ]
+    found += [{"code": code, "parameters": names} for code, names in named.items() if names]
+    if draws.unconverged:
+        found.append({"code": "not_converged", "count": draws.unconverged, "total": draws.count})
+    if (error := solver_error(fit)) > TOLERANCE:
+        found.append({"code": "solver_mismatch", "error": error})
+    elif fit.problem.steps >= FINE_STEPS:
+        found.append({"code": "step_refined", "steps": fit.problem.steps})
+    share = course[next(iter(system.model.compartments))][:, 0].min() / system.population
+    if share < FEW_SUSCEPTIBLE:
+        found.append({"code": "lowest_susceptible", "share": share})
+    return found

@@ -1,0 +1,94 @@
+"""The tables of a model's folder, as both fits and simulations write them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surto.arrays import Floats
+from surto.inference.draws import summarise
+from surto.inference.observations import is_count
+from surto.inference.parameters import Estimate
+from surto.inference.projection import DATED, Course, Outcome
+from surto.inference.rt import estimate as rt_estimate
+from surto.models.model import Model
+from surto.tables import write_table
+
+DIGITS = 6
+
+Row = Sequence[Any]
+
+
+@dataclass
+class Tables:
+    start: np.datetime64  # day 0
+    step: int = 1  # days between the rows of a trajectory
+    trajectories: list[Row] = field(default_factory=list)
+    scenarios: list[Row] = field(default_factory=list)
+
+    def add(self, outcome: Outcome, curves: Course) -> None:
+        for name, columns in curves.items():
+            series, group = split_name(name)
+            dates = (self.start + self.step * np.arange(len(columns))).astype(str).tolist()
+            for date, values in zip(dates, summarise(columns).T.tolist(), strict=True):
+                self.trajectories.append((date, series, outcome.scenario, *values, group))
+        for name, columns in outcome.measures.items():
+            values, chance = summarise(columns).tolist(), None
+            if name in DATED:
+                values = [self.date(day) for day in values]
+                chance = float(np.isfinite(columns[1:]).mean()) if len(columns) > 1 else None
+            self.scenarios.append((outcome.scenario, name, *values, chance))
+
+    def date(self, day: float) -> str | None:
+        return str(self.start + round(day)) if np.isfinite(day) else None
+
+    def write(self, folder: Path, estimates: Iterable[Estimate], residuals: Iterable[Row], rt: Iterable[Row]) -> None:
+        interval = ("estimate", "lower", "upper")
+        for name, header, rows in (
+            ("parameters", ("parameter", *interval, "identified", "fitted", "date"), self._parameters(estimates)),
+            ("trajectories", ("date", "series", "scenario", *interval, "group"), self.trajectories),
+            ("scenarios", ("scenario", "measure", *interval, "probability"), self.scenarios),
+            ("residuals", ("date", "series", "observed", "fitted", "residual", "group"), residuals),
+            ("rt", rt_estimate.COLUMNS, rt),
+        ):
+            write_table(folder / f"{name}.csv", header, rows, DIGITS + 2 * (name in ("parameters", "scenarios")))
+
+    def _parameters(self, estimates: Iterable[Estimate]) -> Iterator[Row]:
+        for item in estimates:
+            date = self.date(item.estimate) if item.parameter.removeprefix("change_").isdigit() else None
+            yield item.parameter, item.estimate, item.lower, item.upper, item.identified, item.fitted, date
+
+
+def reported_curves(course: Course, observed: Iterable[str], step: int, from_first_case: bool) -> dict[str, Floats]:
+    """The observed series as they are reported, every `step` days, and R(t)."""
+    curves = {}
+    for name in course:
+        if split_name(name)[0] in observed and is_count(name):
+            totals = course[name][::step]
+            curves[name] = np.diff(totals, axis=0, prepend=0 if from_first_case else np.nan)
+            curves[f"cumulative_{name}"] = totals
+        elif split_name(name)[0] in observed or name == "rt":
+            curves[name] = course[name][::step]
+    return curves
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """`cases[Salvador]` is the series `cases` of the group `Salvador`."""
+    series, _, group = name.partition("[")
+    return series, group[:-1]
+
+
+def description(model: Model) -> Mapping[str, Any]:
+    """What the report draws the diagram and the equations from. Flows that are switched off are left out."""
+    flows = model.without(model.switched_off()).flows
+    return {
+        "name": model.name,
+        "title": model.title,
+        "compartments": model.compartments,
+        "parameters": {name: {"meaning": item.meaning, "unit": item.unit} for name, item in model.parameters.items()},
+        "flows": [{"from": flow.source, "to": flow.target, "rate": flow.text} for flow in flows],
+        "definitions": model.definitions,
+        "observations": {series: item.text for series, item in model.observations.items()},
+    }

@@ -1,0 +1,81 @@
+"""Run models from given parameters, and write their tables as those of a region that has no data."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surto.arrays import Floats
+from surto.errors import InputError
+from surto.files import write_json
+from surto.inference.parameters import implied
+from surto.inference.projection import Course, outcomes
+from surto.inference.scenarios import applies, scenario_of
+from surto.models.expressions import evaluate, parse
+from surto.models.model import POPULATION, Model
+from surto.models.schedule import Schedule
+from surto.models.system import System
+from surto.steps.model_tables import Tables, description, reported_curves
+from surto.steps.stored import load_model, seeded
+
+
+def run(folder: Path, models: dict[str, Path], simulation: dict[str, Any], seed: int) -> None:
+    for entry in simulation["models"]:
+        _simulate(folder, load_model(models[entry["label"]]), entry, simulation, seed)
+    about = {
+        "id": folder.name,
+        "name": simulation["name"],
+        "kind": "simulation",
+        "population": simulation["population"],
+    }
+    write_json(folder / "region.json", about)
+
+
+def _simulate(folder: Path, model: Model, entry: dict[str, Any], simulation: dict[str, Any], seed: int) -> None:
+    label, start, days = entry["label"], np.datetime64(simulation["start"]), simulation["days"]
+    if entry["groups"]:
+        from surto.steps.groups import given_system
+
+        system = given_system(model, simulation["population"], entry["groups"])
+    else:
+        system = System(model, simulation["population"])
+    schedule = Schedule({})
+    if not any(system.solve(schedule, 0, 1)[name].any() for name in model.infected):
+        raise InputError(
+            f"nobody is infected on day 0 in {label}. Give it, for instance, `initial: {{{model.infected[0]}: 1}}`"
+        )
+    scenarios = [
+        scenario_of(item, start, 0, 0) for item in simulation["scenarios"] if applies(item, label, model.parameters)
+    ]
+    capacity = {beds: count for beds, count in simulation["capacity"].items() if count}
+    shown = simulation["show"] or {name: name for name in model.compartments}
+    tables, replicates = Tables(start), 0
+    for outcome in outcomes(system, schedule, scenarios, 0, days, capacity, seeded(seed, folder.name, label)):
+        curves = _curves(outcome.course, shown, system)
+        replicates = next(iter(curves.values())).shape[1] - 1
+        tables.add(outcome, reported_curves(outcome.course, model.observations, 1, from_first_case=True) | curves)
+    tables.write(folder / label, implied(system, schedule), [], [])
+    facts = {
+        "label": label,
+        "method": "given",
+        "replicates": replicates,
+        "start": start,
+        "end": start + days,
+        "capacity": capacity,
+        "groups": getattr(system, "groups", ()),
+        "shown": list(shown),
+        "warnings": [],
+        "model": description(model),
+    }
+    write_json(folder / label / "diagnostics.json", facts)
+
+
+def _curves(course: Course, shown: dict[str, str], system: System) -> dict[str, Floats]:
+    """Each expression, in total and in each group."""
+    curves = {}
+    for group in ("", *(f"[{name}]" for name in getattr(system, "groups", ()))):
+        state = {name: course[name + group] for name in system.model.compartments}
+        people = sum(count for name, count in state.items() if name not in system.model.outside)
+        for name, text in shown.items():
+            curves[name + group] = evaluate(parse(text), {**state, POPULATION: people}) + np.zeros_like(people)
+    return curves
