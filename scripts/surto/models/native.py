@@ -37,12 +37,14 @@ def load(source: str, signature: str) -> Callable[..., None]:
     engine.add_object_file(llvm.ObjectFileRef.from_data(_object_code(source, signature)))
     engine.finalize_object()
     _engines.append(engine)
-    function = ctypes.CFUNCTYPE(None, *(_ARGUMENTS[kind] for kind in signature))(engine.get_function_address(ENTRY))
+    # Numba's functions take a place for their result and one for their error first, and return a status.
+    prototype = ctypes.CFUNCTYPE(ctypes.c_int32, *(_ARGUMENTS[kind] for kind in f"II{signature}"))
+    function, unused = prototype(engine.get_function_address(ENTRY)), ctypes.byref(ctypes.c_void_p())
 
     def call(*arguments: Any) -> None:
-        function(
-            *(item if kind == "i" else _address(item, kind) for kind, item in zip(signature, arguments, strict=True))
-        )
+        plain = [item if kind == "i" else _address(item, kind) for kind, item in zip(signature, arguments, strict=True)]
+        if function(unused, unused, *plain) > 0:
+            raise RuntimeError("a kernel raised an error")
 
     return call
 
@@ -106,15 +108,18 @@ def _compile(source: str, signature: str) -> bytes:
     kinds = {"i": numba.int64, "F": numba.types.CPointer(numba.float64), "I": numba.types.CPointer(numba.int64)}
     scope: dict[str, Any] = {"inline": numba.njit(inline="always")}
     exec(source, scope)  # our own source: of a model file only checked arithmetic, with every name replaced, is in it
-    # Fused multiply-adds are allowed, but not the rest of fast math, which assumes that nothing overflows.
-    jit = numba.cfunc(
-        numba.void(*(kinds[kind] for kind in signature)), error_model="numpy", fastmath={"contract"}, forceinline=True
+    jit = numba.njit(  # type: ignore[call-overload]
+        numba.void(*(kinds[kind] for kind in signature)),
+        error_model="numpy",
+        fastmath={"contract"},  # fused multiply-adds; the rest of fast math assumes that nothing overflows
+        no_cpython_wrapper=True,  # the wrappers call into Numba
+        no_cfunc_wrapper=True,
     )
-    compiled = jit(scope[ENTRY])
-    module = llvm.parse_assembly(compiled.inspect_llvm())
-    module.get_function(compiled.native_name).name = ENTRY
+    (compiled,) = jit(scope[ENTRY]).overloads.values()
+    module = llvm.parse_assembly(compiled.library.get_llvm_str())
+    module.get_function(compiled.fndesc.llvm_func_name).name = ENTRY
     if needs := [
         item.name for item in module.functions if item.is_declaration and item.name.startswith(("numba", "NRT"))
     ]:
-        raise RuntimeError(f"a kernel may not allocate or raise, but this one calls {needs}")
+        raise RuntimeError(f"a kernel may not allocate, but this one calls {needs}")
     return _machine().emit_object(module)
