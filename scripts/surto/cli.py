@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from surto import commands
+from surto import __version__, commands
 from surto.errors import InputError, suggest
 
 
@@ -39,7 +39,7 @@ class Commands(click.Group):
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="surto", prog_name="surto", message="%(prog)s %(version)s")
+@click.version_option(__version__, prog_name="surto", message="%(prog)s %(version)s")
 def main() -> None:
     """From Brazil's official case series to fitted models, R(t), scenarios, forecasts and reports.
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from surto import __version__
 from surto.config.models import ModelEntry
 from surto.config.root import Config
 from surto.files import read_json
@@ -15,7 +16,7 @@ from surto.runner.calls import call, file_hashes
 from surto.runner.code import version
 from surto.runner.regions import Regions
 
-LISTED_VERSIONS = ("surto", "numpy", "scipy", "numba", "pyswarms")
+LISTED_VERSIONS = ("numpy", "scipy", "numba", "pyswarms")
 
 
 class Plan(Regions):
@@ -140,7 +141,7 @@ class Plan(Regions):
 
     @cached_property
     def _versions(self) -> dict[str, str | None]:
-        return {name: version(name) for name in LISTED_VERSIONS}
+        return {"surto": __version__} | {name: version(name) for name in LISTED_VERSIONS}
 
     @cached_property
     def _credits(self) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from surto.files import write_json
-from surto.inference.forecast.ensemble import COLUMNS as FORECAST_COLUMNS
+from surto.inference.forecast.hub import COLUMNS as FORECAST_COLUMNS
 from surto.inference.rt.estimate import COLUMNS as RT_COLUMNS
 from surto.results import history
 from surto.results.retire import keep_models
