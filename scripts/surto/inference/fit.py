@@ -20,7 +20,7 @@ SCAN = 16  # the days from which each change is polished again
 SWARMED_CHANGES = 3  # a swarm finds up to so many changes; more come from growing the fit
 MOST_OPTIMA = 4
 RIVAL = 10.0  # an optimum is kept if its loss is within this many times a point's mean loss of the best
-ANCHOR = 0.01  # the cost of crossing the whole range of a quantity, against the mean loss of a point
+ANCHOR = 0.3  # the cost of crossing the whole range of a quantity, against the mean loss of a point
 
 
 @dataclass(frozen=True)

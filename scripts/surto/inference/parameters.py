@@ -59,7 +59,7 @@ def implied(system: System, schedule: Schedule) -> list[Estimate]:
             derived |= {segment_name(name, segment): row for segment, row in enumerate(rows)}
     spreads = {name: summarise(np.broadcast_to(row, schedule.particles)).tolist() for name, row in derived.items()}
     return [
-        Estimate(name, value, lower, upper, upper - lower <= max(value, 1) if lower < upper else None)
+        Estimate(name, value, lower, upper, upper - lower <= max(value, 1) if upper - lower > 1e-9 * value else None)
         for name, (value, lower, upper) in spreads.items()
     ]
 

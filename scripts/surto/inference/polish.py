@@ -3,6 +3,7 @@
 SciPy's solver takes one problem at a time, and would call the kernel with one particle where it can take thousands.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +12,10 @@ from surto.arrays import Flags, Floats, Ints
 from surto.inference.problem import Problem
 
 NUDGE = 1e-7
-DAMPINGS = np.array([0.03, 1, 30])  # tried together at each iteration, as multiples of the last one that did best
-LEAST_DAMPING, MOST_DAMPING = 1e-12, 1e5
+# Tried together at each iteration, as multiples of the last one that did best. The last step leaves the days of change
+# alone: the loss has a corner wherever one meets a step of the solver, and that must not hold the rest back.
+DAMPINGS = np.array([0.03, 1, 30, 0.3])
+LEAST_DAMPING, FIRST_DAMPING, MOST_DAMPING = 1e-12, 1e-4, 1e5
 MOST_FLOATS = 2**22  # in the Jacobians that are held at once
 
 
@@ -83,57 +86,68 @@ def linearise(problem: Problem, unit: Floats, rows: Ints, data: Floats | None = 
 def _descend(
     problem: Problem, starts: Floats, data: Floats, rows: Ints, anchor: Anchor, iterations: int, tolerance: float
 ) -> tuple[Floats, Floats, Flags]:
-    space = problem.space
+    space, pulled = problem.space, anchor.unit.T[:, None, rows]
 
-    def losses(trials: Floats, which: Ints) -> Floats:
-        pull = ((trials - anchor.unit.T[which, None])[..., rows] ** 2).sum(axis=-1)
-        return (problem.residuals(trials, data[:, which]) ** 2).sum(axis=-1) + anchor.strength * pull
+    def losses(trials: Floats, residuals: Floats, which: Ints) -> Floats:
+        return (residuals**2).sum(axis=-1) + anchor.strength * ((trials[..., rows] - pulled[which]) ** 2).sum(axis=-1)
 
     unit, active = starts.T.copy(), np.arange(starts.shape[1])
-    loss, damping = losses(unit[:, None], active)[:, 0], np.full(len(unit), 1e-3)
-    stalls = np.zeros(len(unit), dtype=int)
+    loss = losses(unit[:, None], problem.residuals(unit[:, None], data), active)[:, 0]
+    damping, stalls = np.full(len(unit), FIRST_DAMPING), np.zeros(len(unit), dtype=int)
     active = active[: len(active) if len(rows) else 0]
     for _ in range(iterations):
         if not len(active):
             break
-        here = unit[active][:, rows]
-        residuals, slopes = linearise(problem, unit[active], rows, data[:, active])
-        gradient = (slopes @ residuals[..., None])[..., 0] + anchor.strength * (here - anchor.unit.T[active][:, rows])
-        curvature = slopes @ slopes.swapaxes(1, 2) + anchor.strength * np.eye(len(rows))
-        trials = np.repeat(unit[active, None], len(DAMPINGS), axis=1)
-        trials[..., rows] = _steps(here, gradient, curvature, damping[active, None] * DAMPINGS)
-        reached = losses(trials, active)
+        here, own = unit[active][:, None, rows], data[:, active]
+        residuals, slopes = linearise(problem, unit[active], rows, own)
+        across = slopes.swapaxes(1, 2)
+        gradient = residuals[:, None] @ across + anchor.strength * (here - pulled[active])
+        curvature = slopes @ across + anchor.strength * np.eye(len(rows))
+        step = _stepper(here, gradient, curvature, damping[active, None] * DAMPINGS, rows >= space.day_rows.start)
+        plain, bent = np.tile(unit[active, None], (2, 1, len(DAMPINGS), 1))
+        plain[..., rows] = step(gradient)
+        met = problem.residuals(plain, own)
+        # What the straight line missed bends the step, so that it can follow a curved valley (geodesic acceleration).
+        missed = met - residuals[:, None] - (plain[..., rows] - here) @ slopes
+        bent[..., rows] = step(gradient + missed @ across)
+        trials = np.hstack([plain, bent])
+        reached = losses(trials, np.hstack([met, problem.residuals(bent, own)]), active)
         choice, gain = reached.argmin(axis=1), loss[active] - reached.min(axis=1)
         better = gain > 0
         if better.any():
             # Through decoding and back, so that a change that its neighbour pushes along is where it seems to be.
             unit[active[better]] = space.encode(space.decode(trials[better, choice[better]].T)).T
         loss[active] -= gain.clip(0)
-        damping[active] = np.maximum(damping[active] * np.where(better, DAMPINGS[choice], 1000), LEAST_DAMPING)
+        factor = np.where(better, DAMPINGS[choice % len(DAMPINGS)], 1000)
+        damping[active] = np.maximum(damping[active] * factor, LEAST_DAMPING)
         small = gain <= tolerance * loss[active] / len(data) + 1e-12
         stalls[active] = np.where(small, stalls[active] + better, 0)
         active = active[(stalls[active] < 2) & (damping[active] < MOST_DAMPING)]
     return unit.T, loss, ~np.isin(np.arange(len(unit)), active)
 
 
-def _steps(here: Floats, gradient: Floats, curvature: Floats, dampings: Floats) -> Floats:
-    """Where each damping leads, as (problems, dampings, rows). What a step takes past a bound stops there."""
-    diagonal = np.einsum("pii->pi", curvature)
-    scale = 1 / np.sqrt(diagonal + 1e-6 * np.median(diagonal, axis=1, keepdims=True) + 1e-12)
+def _stepper(
+    here: Floats, gradient: Floats, curvature: Floats, dampings: Floats, days: Flags
+) -> Callable[[Floats], Floats]:
+    """From a gradient to where each damping leads, as (problems, dampings, rows). A step stops at a bound."""
+    diagonal = np.einsum("pii->pi", curvature)[:, None]
+    scale = 1 / np.sqrt(diagonal + 1e-7 * diagonal.mean(axis=-1, keepdims=True) + 1e-12)
     held = ((here <= 1e-12) & (gradient > 0)) | ((here >= 1 - 1e-12) & (gradient < 0))
-    scale = np.where(held, 0, scale)
-    identity = np.eye(here.shape[1])
-    damped = (curvature * scale[:, :, None] * scale[:, None])[:, None] + dampings[..., None, None] * identity
-    downhill, here, scale = -(gradient * scale)[:, None], here[:, None], scale[:, None]
-    reached = here + scale * np.linalg.solve(damped, downhill[..., None])[..., 0]
-    # The other rows counted on the whole step of one that was stopped, so they are solved for again.
-    stopped = (reached < 0) | (reached > 1)
-    if (again := stopped.any(axis=-1)).any():
-        forced = (reached.clip(0, 1) - here) / np.where(scale > 0, scale, 1)
-        system, sides = (
-            np.where(stopped[again][..., None], identity, damped[again]),
-            np.where(stopped, forced, downhill),
-        )
-        forced[again] = np.linalg.solve(system, sides[again][..., None])[..., 0]
-        reached = here + scale * forced
-    return reached.clip(0, 1)
+    scale = np.repeat(np.where(held, 0, scale), dampings.shape[1], axis=1)
+    scale[:, -1, days] = 0
+    identity = np.eye(here.shape[-1])
+    damped = curvature[:, None] * scale[..., None] * scale[:, :, None] + dampings[..., None, None] * identity
+
+    def step(slope: Floats) -> Floats:
+        downhill = -slope * scale
+        reached = here + scale * np.linalg.solve(damped, downhill[..., None])[..., 0]
+        # The other rows counted on the whole step of one that was stopped, so they are solved for again.
+        stopped = (reached < 0) | (reached > 1)
+        if (again := stopped.any(axis=-1)).any():
+            forced = (reached.clip(0, 1) - here) / np.where(scale > 0, scale, 1)
+            system = np.where(stopped[again][..., None], identity, damped[again])
+            forced[again] = np.linalg.solve(system, np.where(stopped, forced, downhill)[again][..., None])[..., 0]
+            reached = here + scale * forced
+        return reached.clip(0, 1)
+
+    return step
