@@ -96,7 +96,8 @@ def applies(given: Mapping[str, Any], label: str, parameters: Collection[str]) -
 
 def _changed(system: System, schedule: Schedule, change: Change, days: int) -> Schedule:
     edges, factors = change.stretches(days)
-    schedule = schedule.split(edges.clip(0))
+    own_days = system.complete(Schedule({})).days[:, 0]  # on which groups change their values
+    schedule = schedule.split(np.r_[edges.clip(0), own_days])
     # The first segment is the time before day 0, from which R0 and the initial state come: it is left as it is.
     stretch = np.searchsorted(edges.clip(0), schedule.days, side="right")
     factor = np.r_[np.nan, factors][np.vstack([np.zeros_like(stretch[:1]), stretch])]
