@@ -1,4 +1,4 @@
-"""From case files to a report for each region. `surto run` calls this, and so may `snakemake --configfile FILE`."""
+# From case files to a report for each region. `surto run` calls this, and so may `snakemake --configfile FILE`.
 
 from surto.results import layout
 from surto.runner import hooks

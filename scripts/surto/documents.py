@@ -20,6 +20,14 @@ class _Loader(yaml.SafeLoader):
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
 
+    def compose_scalar_node(self, anchor: Any) -> yaml.ScalarNode:
+        event = self.peek_event()
+        if event.tag:
+            raise yaml.MarkedYAMLError(
+                problem="found a tag. Put text that starts with ! in quotes", problem_mark=event.start_mark
+            )
+        return super().compose_scalar_node(anchor)
+
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)
         seen = set()

@@ -44,7 +44,7 @@ def test_a_config_means_the_same_however_it_was_saved(tmp_path, encoding, newlin
         ("data_dir: nowhere", "There is no folder"),
         ("language: fr", "'en' or 'pt'"),
         ("seed: !!python/object/apply:os.getpid []", "line 2"),
-        ("seed: !!int many", "config.yaml"),
+        ("seed: !!int many", "line 2: found a tag"),
         ("regions: " + "[" * 5000, "nested too deeply"),
         ("regions: &a [*a]", "aliases"),
         ("#" * 1_000_000, "over 1 MB"),

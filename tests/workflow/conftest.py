@@ -22,7 +22,7 @@ FAULTS = """
 import base64, os, signal, sys
 
 action, event_name, target = os.environ["FAULT"].split()
-in_job = "surto.steps" in sys.orig_argv
+in_job = any(word.startswith("surto.steps") for word in sys.orig_argv)
 if event_name == "record":
     event_name, target = "open", "metadata/" + base64.urlsafe_b64encode(target.encode()).decode()
 

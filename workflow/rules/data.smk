@@ -7,11 +7,11 @@ checkpoint ingest:
         layout.MANIFEST,
     log:
         layout.INGEST_LOG,
-    params:
-        call=call(plan.ingest),
     resources:
         mem_mb=growing(3000),
         runtime=growing(20),
+    params:
+        call=call(plan.ingest),
     shell:
         STEP
 
@@ -25,12 +25,12 @@ rule clean:
         [f"{layout.REGION}/{name}" for name in layout.CLEANED],
     log:
         f"{layout.LOGS}/{{region}}/clean.log",
-    params:
-        call=call(plan.clean),
     group:
         "region"
     resources:
         mem_mb=growing(500),
         runtime=growing(1),
+    params:
+        call=call(plan.clean),
     shell:
         STEP

@@ -6,11 +6,11 @@ rule kernel:
         layout.KERNEL,
     log:
         f"{layout.LOGS}/kernel-{{model}}.log",
-    params:
-        call=call(plan.kernel),
     resources:
         mem_mb=growing(1000),
         runtime=growing(5),
+    params:
+        call=call(plan.kernel),
     shell:
         STEP
 
@@ -23,13 +23,13 @@ rule fit:
         f"{layout.MODEL}/fit.json",
     log:
         f"{layout.LOGS}/{{region}}/fit-{{model}}.log",
-    params:
-        call=call(plan.fit),
     group:
         "region"
     resources:
         mem_mb=growing(500),
         runtime=growing(5),
+    params:
+        call=call(plan.fit),
     shell:
         STEP
 
@@ -43,14 +43,14 @@ rule bootstrap:
         f"{layout.MODEL}/draws.npz",
     log:
         f"{layout.LOGS}/{{region}}/bootstrap-{{model}}.log",
-    params:
-        call=call(plan.bootstrap),
     group:
         "region"
     threads: share_of_cores
     resources:
         mem_mb=growing(500),
         runtime=growing(10),
+    params:
+        call=call(plan.bootstrap),
     shell:
         STEP
 
@@ -65,13 +65,13 @@ rule project:
         [f"{layout.MODEL}/{name}" for name in layout.PROJECTED],
     log:
         f"{layout.LOGS}/{{region}}/project-{{model}}.log",
-    params:
-        call=call(plan.project),
     group:
         "region"
     resources:
         mem_mb=growing(500),
         runtime=growing(2),
+    params:
+        call=call(plan.project),
     shell:
         STEP
 
@@ -88,12 +88,12 @@ for simulation in plan.simulations:
             plan.simulated(simulation),
         log:
             f"{layout.LOGS}/{simulation}/simulate.log",
-        params:
-            call=call(partial(plan.simulate, simulation)),
         group:
             "region"
         resources:
             mem_mb=growing(500),
             runtime=growing(10),
+        params:
+            call=call(partial(plan.simulate, simulation)),
         shell:
             STEP

@@ -6,13 +6,13 @@ rule outlook:
         [f"{layout.REGION}/{name}" for name in layout.OUTLOOK],
     log:
         f"{layout.LOGS}/{{region}}/outlook.log",
-    params:
-        call=call(plan.outlook),
     group:
         "region"
     resources:
         mem_mb=growing(500),
         runtime=growing(2),
+    params:
+        call=call(plan.outlook),
     shell:
         STEP
 
@@ -26,13 +26,13 @@ rule report:
         f"{layout.REGION}/report.html",
     log:
         f"{layout.LOGS}/{{region}}/report.log",
-    params:
-        call=call(plan.report),
     group:
         "region"
     resources:
         mem_mb=growing(500),
         runtime=growing(1),
+    params:
+        call=call(plan.report),
     shell:
         STEP
 
@@ -47,8 +47,8 @@ rule index:
         update(layout.SUMMARY),
     log:
         f"{layout.LOGS}/index.log",
+    localrule: True
     params:
         call=call(plan.index),
-    localrule: True
     shell:
         STEP

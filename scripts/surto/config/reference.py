@@ -19,6 +19,7 @@ INTRODUCTION = """\
 A config is a YAML file. Only `sources` is needed, or else `simulations`; `surto init` writes one to start from.
 
 - Paths are relative to the config file. Dates are written 2020-03-06.
+- A key with no value has its default. Most lists of one item may be written without brackets.
 - An unknown or repeated key is an error. Everything is checked before the first job starts.
 - `NO`, `ON` and `010` are text, and `1e-5` is a number, as in YAML 1.2.
 - The file may be UTF-8, UTF-16 or Windows-1252, and at most 1 MB. Plain `snakemake --configfile` needs UTF-8.
@@ -36,13 +37,24 @@ def schema_text() -> str:
 
 def page_text() -> str:
     schema = Config.model_json_schema()
-    sections = {"Top level": schema}
-    waiting = list(_references(schema["properties"]))
-    while waiting:
-        if (name := waiting.pop(0)) not in sections:
-            sections[name] = schema["$defs"][name]
-            waiting = [*_references(sections[name]), *waiting]
-    return "\n".join([INTRODUCTION, *(_section(name, section) for name, section in sections.items())])
+    titles = _titles(schema)
+    order = list(schema["properties"])
+    names = sorted(titles, key=lambda name: order.index(titles[name].partition(".")[0]))
+    sections = [("Top level", schema), *((titles[name], schema["$defs"][name]) for name in names)]
+    return "\n".join([INTRODUCTION, *(_section(title, section, schema, titles) for title, section in sections)])
+
+
+def _titles(schema: Schema) -> dict[str, str]:
+    """Each section is named by the shortest path of keys that leads to it, such as `models.groups`."""
+    titles: dict[str, str] = {}
+    waiting = [("", schema)]
+    for prefix, section in waiting:
+        for key, field in section["properties"].items():
+            for name in _references(field):
+                if name not in titles:
+                    titles[name] = prefix + key
+                    waiting.append((f"{prefix}{key}.", schema["$defs"][name]))
+    return titles
 
 
 def _references(schema: Any) -> Iterator[str]:
@@ -53,45 +65,51 @@ def _references(schema: Any) -> Iterator[str]:
             yield from _references(part)
 
 
-def _section(name: str, section: Schema) -> str:
-    lines = [
-        f"## {name}",
-        "",
-        section.get("description", ""),
-        "",
-        "| key | value | default | meaning |",
-        "|---" * 4 + "|",
-    ]
+def _section(title: str, section: Schema, schema: Schema, titles: dict[str, str]) -> str:
+    lines = [f"## {title}", "", section["description"], "", "| key | value | default | meaning |", "|---" * 4 + "|"]
     for key, field in section["properties"].items():
         default = "required" if key in section.get("required", ()) else _default(field)
-        meaning = " ".join(field.get("description", "").split()).replace("|", "\\|")
-        lines.append(f"| `{key}` | {_kind(field)} | {default} | {meaning} |")
+        # Pydantic leaves out a key's text where it is the same as its section's.
+        text = field.get("description") or schema["$defs"][next(_references(field))]["description"]
+        meaning = " ".join(text.split()).replace("|", "\\|")
+        lines.append(f"| `{key}` | {_kind(field, titles)} | {default} | {meaning} |")
     return "\n".join(lines) + "\n"
 
 
 def _default(field: Schema) -> str:
     """A section's defaults stand in its own table."""
     default = field.get("default")
-    return "" if default in (None, [], {}) or "$ref" in field else f"`{json.dumps(default).strip(chr(34))}`"
+    return "" if default in (None, "", [], {}) or "$ref" in field else f"`{json.dumps(default).strip(chr(34))}`"
 
 
-def _kind(field: Schema) -> str:
+def _kind(field: Schema, titles: dict[str, str]) -> str:
     if "$ref" in field:
-        name = next(_references(field))
-        return f"[{name}](#{name.lower()})"
+        title = titles[next(_references(field))]
+        return f"[{title}](#{title.replace('.', '')})"
     if "anyOf" in field:
-        return " or ".join(dict.fromkeys(_kind(arm) for arm in field["anyOf"] if arm.get("type") != "null"))
+        return " or ".join(dict.fromkeys(_kind(arm, titles) for arm in _distinct(field["anyOf"])))
     if "enum" in field or "const" in field:
-        return " or ".join(f"`{value}`" for value in field.get("enum") or [field["const"]])
+        return ", ".join(f"`{value}`" for value in field.get("enum") or [field["const"]])
     if "prefixItems" in field:
-        return f"[{', '.join(map(_kind, field['prefixItems']))}]"
+        return f"[{', '.join(_kind(item, titles) for item in field['prefixItems'])}]"
     if field.get("type") == "array":
-        return f"list of ({_kind(field['items'])})" if "anyOf" in field["items"] else f"list of {_kind(field['items'])}"
+        return f"list of {_kind(field['items'], titles)}"
     if field.get("type") == "object":
         keys, values = field.get("propertyNames", {}), field.get("additionalProperties")
-        return f"{{{_kind(keys) if 'enum' in keys else 'name'}: {_kind(values if isinstance(values, dict) else {})}}}"
+        key = _kind(keys, titles) if "enum" in keys else "name"
+        return f"{{{key}: {_kind(values if isinstance(values, dict) else {}, titles)}}}"
     limits = " and ".join(f"{sign} {field[key]:,}" for key, sign in _LIMITS.items() if key in field)
     return f"{field.get('format') or _TYPES.get(field.get('type', ''), 'any')} {limits}".strip()
+
+
+def _distinct(arms: list[Schema]) -> list[Schema]:
+    """Without what the introduction says once: null, a list's one item by itself, and a number that stands for text."""
+    implied = [{"type": "null"}]
+    for items in (arm["items"] for arm in arms if "items" in arm):
+        implied += [items, *items.get("anyOf", ())]
+    if any(arm.get("type") == "string" and "format" not in arm and "const" not in arm for arm in arms):
+        implied.append({"type": "integer"})
+    return [arm for arm in arms if arm not in implied]
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from surto.errors import InputError
 from surto.home import EXAMPLE_CONFIG
 from surto.results import layout
 from surto.runner.failures import failed_jobs, publish_failures, refusal
+from surto.runner.forking import start_fork_server
 from surto.runner.lock import hold_lock
 from surto.runner.plan import Plan
 from surto.runner.recovery import expire_unfinished, remove_scraps
@@ -35,6 +36,7 @@ def begin(workflow: Workflow) -> Plan:
             hold_lock(Path(layout.LOCK).absolute())
             _recover()
             run_step(plan.download())
+        start_fork_server()
         return plan
 
 
