@@ -1,6 +1,7 @@
 """Write a region's forecast."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,5 +28,14 @@ def forecaster(
     models: Mapping[str, Path], entries: Sequence[Settings], forecast: Settings, rt: Settings
 ) -> Callable[[Series], list[Forecast]]:
     """The configured forecaster, which the backtest runs too. It sees nothing but the series that it is given."""
+    fitters = [_fitter(models[entry["label"]]) for entry in entries if not entry["groups"]]
     weights = serial_weights(**rt["serial_interval"])
-    return lambda series: ensemble.forecast(series, forecast["weeks"], weights)
+    return partial(ensemble.forecast, weeks=forecast["weeks"], serial_weights=weights, fitters=fitters)
+
+
+def _fitter(path: Path) -> ensemble.Fitter:
+    # A region without models need not wait for these imports.
+    from surto.inference.forecast.mechanistic import fitted_paths
+    from surto.steps.stored import load_model
+
+    return partial(fitted_paths, load_model(path))

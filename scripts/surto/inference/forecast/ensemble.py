@@ -1,6 +1,6 @@
 """The forecaster: the median of several members, with quantiles around it, for each series of a region."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -12,23 +12,25 @@ from surto.inference.forecast.past import Past, past_beds, past_counts
 from surto.inference.forecast.weeks import WEEK, days_between, reference_date
 
 LONGEST_SILENCE = 28  # days without a count, after which a series is not forecast
-FOLLOWERS = ((4, 28), (9, 3), (15, 5))  # the delay and the memory, in days, of each member that cases lead
+DELAYS = (5, 10, 15)  # days by which cases lead deaths and beds, one for each member that follows them
 UNSEEN_ERROR = 0.4  # the relative error of a level that only a model gives
 
-# A fitted model's daily values of each series that it has, up to the forecast's last day.
-Paths = Mapping[str, Floats]
+# Fits a model to a series, and gives its daily values of each series that it has, up to a date.
+Fitter = Callable[[Series, np.datetime64], Mapping[str, Floats]]
 
 
-def forecast(series: Series, weeks: int, serial_weights: Floats, fits: Sequence[Paths] = ()) -> list[Forecast]:
+def forecast(series: Series, weeks: int, serial_weights: Floats, fitters: Sequence[Fitter] = ()) -> list[Forecast]:
     """Forecast each series that has two weeks of recent values, and the beds that only a model has."""
     if not weeks or not len(series.dates):
         return []
     reference = reference_date(series)
     end = reference + weeks * WEEK
+    fits = [fitter(series, end) for fitter in fitters]
     forecasts, cases = [], None
     for name in TARGETS:
         paths = [fit[name] for fit in fits if name in fit]
-        modelled = np.median(paths, axis=0) if paths else None
+        shared = min(map(len, paths), default=0)
+        modelled = np.median([path[-shared:] for path in paths], axis=0) if paths else None
         past = _past(series, name, modelled, end)
         if past is None or days_between(past.last, series.dates[-1]) > LONGEST_SILENCE:
             continue
@@ -42,7 +44,7 @@ def forecast(series: Series, weeks: int, serial_weights: Floats, fits: Sequence[
             cases = np.r_[past.daily, centre]
         else:
             if cases is not None:
-                ensemble += [members.led_by_cases(past, days, cases, *timing) for timing in FOLLOWERS]
+                ensemble += [members.led_by_cases(past, days, cases, delay) for delay in DELAYS]
             centre = np.median(ensemble, axis=0)
         quantiles = _weekly_quantiles(series, name, past, np.array([centre, *ensemble]), weeks)
         forecasts.append(Forecast(name, reference, quantiles))

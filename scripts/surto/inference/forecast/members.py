@@ -9,15 +9,17 @@ from surto.arrays import Floats
 from surto.inference.forecast.past import Past
 from surto.inference.rt.infectiousness import infectiousness, serial_weights
 
-FADE_DAYS = 25.0  # growth falls by a factor of e in this time
-TRUST = 0.8  # the share of a fitted growth rate that is believed at all
+FADE_DAYS = 18.0  # growth falls by a factor of e in this time
 STEEPEST = 0.15  # growth a day
-TREND_WEEKS = 3
+TREND_WEEKS = 4
 FEW = 2.0  # added to weekly totals before taking logs
 RENEWAL_PRIOR = 10.0  # the weight, in cases, of the belief that R is 1
-ELASTICITY = 0.9  # a wave of cases brings a less than proportional wave of deaths: more mild cases are found
-BRAKE = 0.28  # growth a day lost for each unit of log(1 + incidence / BRAKE_INCIDENCE)
-BRAKE_INCIDENCE = 0.0022  # cases a person a day
+ELASTICITY = 0.7  # a wave of cases brings a less than proportional wave of deaths: more mild cases are found
+MEMORY = 3.0  # days that set the ratio of deaths or beds to cases, where they are many and regular ...
+NOISE = 0.5  # ... and the noise of a series at which twice as many days are needed
+LONGEST_MEMORY = 50
+BRAKE = 0.3  # growth a day lost for each unit of log(1 + incidence / BRAKE_INCIDENCE)
+BRAKE_INCIDENCE = 0.002  # cases a person a day
 
 
 def flat(past: Past, days: int) -> Floats:
@@ -31,7 +33,7 @@ def trend(past: Past, days: int) -> Floats:
     logs = np.log(totals + FEW)
     slope = np.polyfit(7 * np.arange(TREND_WEEKS), logs, 1)[0]
     middle = np.exp(logs.mean()) / 7 * totals.mean() / (totals.mean() + FEW)
-    today = middle * np.exp(TRUST * slope * (7 * TREND_WEEKS - 1) / 2)
+    today = middle * np.exp(slope * (7 * TREND_WEEKS - 1) / 2)
     return today * _faded(np.full(days, slope))
 
 
@@ -53,15 +55,15 @@ def renewal(past: Past, days: int, weights: Floats) -> Floats:
     return cases[-days:]
 
 
-def led_by_cases(past: Past, days: int, cases: Floats, delay: float, memory: float) -> Floats:
-    """Deaths or beds that follow the cases of about `delay` days before, at the ratio of the last `memory` days.
+def led_by_cases(past: Past, days: int, cases: Floats, delay: float) -> Floats:
+    """Deaths or beds that follow the cases of about `delay` days before, at their recent ratio.
 
     `cases` holds the past cases and then their forecast, to the same last day as this member's.
     """
     lead_in = np.full(len(past.daily) + days, cases[0])
     due = (infectiousness(np.r_[lead_in, cases], serial_weights(delay, 0.6 * delay)) + 0.1) ** ELASTICITY
-    recency = np.exp(-np.arange(50) / memory)[::-1]
-    return due[-days:] * (past.daily[-50:] @ recency) / (due[-days - 50 : -days] @ recency)
+    recency = np.exp(-np.arange(LONGEST_MEMORY) / (MEMORY * (1 + (past.noise / NOISE) ** 2)))[::-1]
+    return due[-days:] * (past.daily[-LONGEST_MEMORY:] @ recency) / (due[-days - LONGEST_MEMORY : -days] @ recency)
 
 
 def braked(cases: Floats, past: Past, population: float | None) -> Floats:
@@ -83,4 +85,4 @@ def _fading(days: int) -> Floats:
 
 def _faded(growth: Floats) -> Floats:
     """Each day's value over today's, from the daily growth rates that would hold if nothing changed."""
-    return np.exp(np.cumsum(TRUST * growth.clip(-STEEPEST, STEEPEST) * _fading(len(growth))))
+    return np.exp(np.cumsum(growth.clip(-STEEPEST, STEEPEST) * _fading(len(growth))))

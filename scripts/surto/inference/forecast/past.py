@@ -1,6 +1,7 @@
 """The recent past of one series, in the form that every member of the forecast starts from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from surto.inference.rt.infectiousness import as_daily
 
 WEEKS = 20  # that a forecast looks back
 FEWEST_DAYS = 14
+ROUGH_WEEKS = 14  # that show how rough a series is ...
+RECENCY = 0.85  # ... each with this much of the next one's weight
+USUAL_ROUGHNESS = 0.3  # a state's, which counts as one more week
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,20 @@ class Past:
     @property
     def weekly(self) -> Floats:
         return self.daily.reshape(WEEKS, 7).sum(axis=1)
+
+    @cached_property
+    def roughness(self) -> float:
+        """The mean second difference of recent log weekly totals, beyond what Poisson error explains."""
+        totals = self.weekly[-min(max(self.active_weeks, 3), ROUGH_WEEKS) :] + 1
+        poisson = np.convolve(1 / totals, [1, 4, 1], "valid")
+        beyond = np.sqrt((np.diff(np.log(totals), 2) ** 2 - poisson).clip(0))
+        recency = RECENCY ** np.arange(len(beyond))[::-1]
+        return float((beyond @ recency + USUAL_ROUGHNESS) / (recency.sum() + 1))
+
+    @property
+    def noise(self) -> float:
+        """The roughness, with the Poisson error of the last three weeks' level put back."""
+        return float(np.sqrt(self.roughness**2 + 6 / (self.weekly[-3:].mean() + 1)))
 
 
 def past_counts(dates: Dates, counts: Floats, step: int) -> Past | None:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from surto.arrays import Floats
 from surto.inference.forecast.hub import LEVELS
 from surto.inference.forecast.past import Past
 
-ERRORS = stdtrit(3, LEVELS)  # Student's, since new variants and dumps give heavy tails
+# Student's quantiles with 3 degrees of freedom, since new variants and dumps give heavy tails.
+_ANGLES = np.linspace(-np.pi, np.pi, 2001)
+ERRORS = np.sqrt(3) * np.tan(np.interp(LEVELS, 0.5 + (_ANGLES + np.sin(_ANGLES)) / (2 * np.pi), _ANGLES) / 2)
 
 
 @dataclass(frozen=True)
@@ -25,17 +26,8 @@ class Spread:
     below: float  # errors below the median, over those above it
 
 
-CASES = Spread(drift=0.09, move=0.34, disagreement=0.6, reporting=0.18, chance=1.7, clusters=1.15, below=0.9)
-OUTCOMES = Spread(drift=0.05, move=0.22, disagreement=0.3, reporting=0.22, chance=0.6, clusters=0.33, below=2.0)
-
-
-def roughness(past: Past) -> float:
-    """The mean second difference of recent log weekly totals, beyond what Poisson error explains."""
-    totals = past.weekly[-min(max(past.active_weeks, 3), 14) :] + 1
-    poisson = np.convolve(1 / totals, [1, 4, 1], "valid")
-    beyond = np.sqrt((np.diff(np.log(totals), 2) ** 2 - poisson).clip(0))
-    recency = 0.85 ** np.arange(len(beyond))[::-1]
-    return float((beyond @ recency + 0.3) / (recency.sum() + 1))  # as if after one more week, of a state's usual 0.3
+CASES = Spread(drift=0.18, move=0.4, disagreement=0.6, reporting=0.28, chance=3.0, clusters=0.4, below=0.9)
+OUTCOMES = Spread(drift=0.05, move=0.55, disagreement=0.25, reporting=0.28, chance=0.2, clusters=0.42, below=1.6)
 
 
 def relative_error(spread: Spread, past: Past, centre: Floats, members: Floats, lead: Floats) -> Floats:
@@ -49,7 +41,7 @@ def relative_error(spread: Spread, past: Past, centre: Floats, members: Floats, 
         spread.drift**2 * lead**1.5
         + (spread.move * np.log((centre / share + 2) / (past.weekly[-1] + 2))) ** 2
         + spread.disagreement**2 * np.log(members + 2).var(axis=0)
-        + (spread.reporting * roughness(past)) ** 2 * np.maximum(lead, 1) ** 0.4 / share
+        + (spread.reporting * past.roughness) ** 2 * np.maximum(lead, 1) ** 0.4 / share
         + spread.chance**2 / count
         + spread.clusters**2 * lead / np.sqrt(count)
     )

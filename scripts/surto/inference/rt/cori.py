@@ -1,9 +1,7 @@
 """The gamma posterior of Cori et al. (2013), as EpiEstim computes it."""
 
-import numpy as np
-from scipy.special import gammaincinv
-
 from surto.arrays import Floats
+from surto.inference.rt import gamma
 from surto.inference.rt.estimate import Estimate, blanked
 from surto.inference.rt.infectiousness import windows
 
@@ -14,5 +12,5 @@ def cori(counts: Floats, weights: Floats, step: int = 1, before: float = 0) -> E
     """R(t) over the 7 days that end on each date, taking the counts for Poisson."""
     window = windows(counts, weights, step, before)
     shape, rate = PRIOR_SHAPE + window.cases, PRIOR_RATE + window.infectiousness
-    lower, median, upper = gammaincinv(shape, np.array([[0.025], [0.5], [0.975]])) / rate
+    lower, median, upper = (gamma.quantile(shape, level) / rate for level in (0.025, 0.5, 0.975))
     return blanked(shape / rate, lower, median, upper, window.reason)

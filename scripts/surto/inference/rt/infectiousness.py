@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammainc, gammaincinv
 
 from surto.arrays import Floats
+from surto.inference.rt import gamma
 
 WINDOW = 7  # days
 FEWEST_CASES = 12  # Cori et al. (2013): fewer give a coefficient of variation above 0.3
 LEAST_INFECTIOUSNESS = 2.0  # cases
+LONGEST_INTERVAL = 730  # days
 KNOWN_SHARE = 0.98  # of the serial interval's weight, which must fall on days with known counts
 
 Reasons = NDArray[np.str_]
@@ -28,10 +29,11 @@ class Windows:
 def serial_weights(mean: float, sd: float) -> Floats:
     """The share of a gamma serial interval on each day from day 0, shifted by one day as in EpiEstim."""
     shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
-    days = np.arange(-2, np.ceil(gammaincinv(shape, 1 - 1e-12) * scale) + 3).clip(0)
+    days = np.arange(-2, min(gamma.ceiling(shape) * scale, LONGEST_INTERVAL) + 3).clip(0)
     # Sharing each interval between its two nearest days is the second difference of the distribution's integral.
-    integral = days * gammainc(shape, days / scale) - shape * scale * gammainc(shape + 1, days / scale)
-    return np.diff(integral, 2).clip(0)
+    below, mean_below = (gamma.distribution(shape + moment, days / scale) for moment in (0, 1))
+    weights = np.diff(days * below - shape * scale * mean_below, 2).clip(0)
+    return weights[: np.flatnonzero(weights > 1e-11)[-1] + 1]
 
 
 def infectiousness(daily: Floats, weights: Floats) -> Floats:
