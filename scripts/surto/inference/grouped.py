@@ -1,0 +1,71 @@
+"""Several regions as the groups of one model, fitted together."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from surto.arrays import Dates, Floats
+from surto.data.clean import since
+from surto.data.series import Series
+from surto.errors import InputError
+from surto.inference.observations import facts, first_period, observe
+from surto.inference.problem import Problem, problem_of
+from surto.inference.settings import FitSettings
+from surto.models.groups.structure import Structure, own_name, split_name
+from surto.models.groups.system import GroupedSystem
+from surto.models.model import Model
+
+
+def pose_grouped(
+    model: Model, whole: Series, members: Mapping[str, Series], structure: Structure, settings: FitSettings
+) -> Problem:
+    """The problem of fitting each member's series at once. `whole`, their sum, sets the calendar and day 0."""
+    parts = {group: _on_dates(series, whole.dates) for group, series in members.items()}
+    joined = replace(
+        whole,
+        **{
+            key: {own_name(name, group): item for group in parts for name, item in getattr(parts[group], key).items()}
+            | getattr(whole, key)
+            for key in ("values", "raw", "before")
+        },
+    )
+    first = first_period(whole, model.starts_above)
+    system = GroupedSystem(model, structure, {group: facts(series, first) for group, series in parts.items()})
+    observations = observe(joined, first, system.observed, settings)
+    system = replace(system, from_first_case=observations.from_first_case)
+    for name in (name for period in structure.periods[1:] for name in period.values):
+        if name in system.ranges:
+            raise InputError(f"groups.changes sets {name}, which is fitted. Give it in `groups.parameters` too")
+    fixed, bounds = (_for_each_group(given, system.ranges) for given in (settings.fixed, settings.bounds))
+    fixed = {name: value for name, value in fixed.items() if name not in settings.bounds}
+    return problem_of(system, observations, replace(settings, fixed=fixed, bounds=bounds))
+
+
+def _on_dates(series: Series, dates: Dates) -> Series:
+    series = since(series, dates[0])
+    _, here, there = np.intersect1d(dates, series.dates, return_indices=True)
+
+    def placed(values: Floats) -> Floats:
+        column = np.full(len(dates), np.nan)
+        column[here] = values[there]
+        return column
+
+    values, raw = ({name: placed(column) for name, column in part.items()} for part in (series.values, series.raw))
+    return replace(series, dates=dates, values=values, raw=raw)
+
+
+def _for_each_group(given: Mapping[str, Any], fitted: Collection[str]) -> dict[str, Any]:
+    """A plain `beta` or `beta_1` stands for that of every group that is not named itself."""
+    spread = {}
+    for name, value in given.items():
+        stem, _, segment = name.rpartition("_")
+        groups = [
+            group
+            for plain, group in map(split_name, fitted)
+            if group and (plain == name or (plain == stem and segment.isdigit()))
+        ]
+        for own in [own_name(name, group) for group in groups] or [name]:
+            spread[own] = given.get(own, value)
+    return spread

@@ -1,0 +1,161 @@
+"""From the `groups` keys of a config to a checked `Structure`. Each error says which key, and which groups."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from surto.arrays import Flags, Floats
+from surto.errors import InputError, suggest
+from surto.models.groups.matrix import Matrix
+from surto.models.groups.structure import Period, Randomness, Structure, own_name
+from surto.models.groups.tables import Index, read_matrix, read_values
+from surto.models.model import Model, seed_name
+
+ROUNDING = 0.002  # by which sizes may miss their sum, as three times 0.333 does
+
+
+def read_sizes(given: Any, population: float) -> dict[str, float]:
+    """People by group, from people, fractions or percentages."""
+    with _within("sizes"):
+        if given is None:
+            raise InputError("a simulation needs them, such as {young: 0.6, old: 0.4}")
+        columns = read_values({"size": given} if isinstance(given, Mapping) else given)
+        if len(columns) != 1:
+            raise InputError(f"the file needs two columns, the group and its size; found {len(columns) + 1}")
+        (sizes,) = columns.values()
+        if wrong := [name for name, size in sizes.items() if size <= 0 or not name]:
+            raise InputError(f"each group needs a name and some people, but {wrong[0]!r} has {sizes[wrong[0]]:g}")
+        total = sum(sizes.values())
+        if all(abs(total / whole - 1) > ROUNDING for whole in (1, 100, population)):
+            raise InputError(f"they add up to {total:.10g}, which is not 1, 100 or the population ({population:.10g})")
+    return {name: size / total * population for name, size in sizes.items()}
+
+
+def read_structure(
+    model: Model, keys: Mapping[str, Any], sizes: Mapping[str, float], aliases: Mapping[str, str] | None = None
+) -> Structure:
+    """`keys` is the whole section, with its defaults. `aliases` are further names of groups, such as their codes."""
+    index, people = Index(list(sizes), aliases), np.array(list(sizes.values()), dtype=float)
+    movement = keys["movement"] or {"matrix": {}, "unit": "fraction", "form": "directed"}
+    first = {**keys, "day": 0, "movement": movement["matrix"]}
+    contacts = _proportionate(people, keys["mixing"] or 0.0)
+    transmission: Any = 1.0
+    periods = []
+    for change in (first, *keys["changes"]):
+        when = f" from day {change['day']}" if change["day"] else ""
+        with _within(f"contacts{when}"):
+            if change["contacts"] is not None:
+                contacts = read_matrix(change["contacts"], index)
+                _refuse(contacts, contacts.values < 0, index, "is negative")
+        with _within(f"transmission{when}"):
+            transmission = transmission if change["transmission"] is None else change["transmission"]
+            chances = _chances(transmission, contacts, index)
+        with _within(f"movement{when}"):
+            if change["movement"] is not None:
+                moves, growth = _moves(read_matrix(change["movement"], index), movement["form"], index)
+        with _within(f"parameters{when}"):
+            values = _own_values(change["parameters"], model.parameters, index)
+        if change is first:
+            values |= _initial(keys["initial"], model, index)
+        periods.append(Period(change["day"], contacts, chances, moves, growth, values))
+        with _within(f"movement{when}"):
+            if movement["unit"] == "fraction":
+                _check_fractions(periods[-1], index)
+    return Structure(
+        names=index.names,
+        sizes=people,
+        periods=tuple(periods),
+        in_people=movement["unit"] == "people",
+        staying=read_staying(model, keys),
+        euler=keys["solver"] == "euler",
+        randomness=keys["stochastic"] and Randomness(**keys["stochastic"]),
+    )
+
+
+def read_staying(model: Model, keys: Mapping[str, Any]) -> tuple[str, ...]:
+    staying = tuple(keys["movement"]["staying"]) if keys["movement"] else ()
+    with _within("movement.staying"):
+        _require_known(staying, model.compartments)
+    return staying
+
+
+@contextmanager
+def _within(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"groups.{key}: {error}") from None
+
+
+def _require_known(found: Collection[str], known: Collection[str]) -> None:
+    if unknown := [name for name in found if name not in known]:
+        raise InputError(f"{unknown[0]!r} cannot be given here.{suggest(unknown[0], known)}")
+
+
+def _refuse(matrix: Matrix, wrong: Flags, index: Index, why: str) -> None:
+    if wrong.any():
+        entry = int(wrong.argmax())
+        source, target = index.names[matrix.columns[entry]], index.names[matrix.rows[entry]]
+        raise InputError(f"the entry from {source} to {target}, {matrix.values[entry]:g}, {why}")
+
+
+def _proportionate(sizes: Floats, share: float) -> Matrix:
+    """Each column sums to one, so that beta keeps its meaning."""
+    if not share:
+        return Matrix.diagonal(np.ones(len(sizes)))
+    return Matrix.from_dense((1 - share) * np.eye(len(sizes)) + share * (sizes / sizes.sum())[:, None])
+
+
+def _chances(given: Any, contacts: Matrix, index: Index) -> Floats:
+    if isinstance(given, int | float):
+        matrix = Matrix.of(contacts.size, contacts.rows, contacts.columns, np.full(len(contacts.rows), given))
+    else:
+        matrix = read_matrix(given, index)
+    _refuse(matrix, (matrix.values < 0) | (matrix.values > 1), index, "is not a chance between 0 and 1")
+    return matrix.at(contacts.rows, contacts.columns)
+
+
+def _moves(matrix: Matrix, form: str, index: Index) -> tuple[Matrix, Floats]:
+    """The flows between groups, each positive and given once; and the diagonal."""
+    every = np.arange(matrix.size)
+    growth, moves = matrix.at(every, every), matrix.where(matrix.rows != matrix.columns)
+    if form == "directed":
+        _refuse(moves, moves.values < 0, index, "is negative. Give `form: net` if it is a flow the other way")
+        return moves, growth
+    mirror = moves.at(moves.columns, moves.rows)
+    wrong = (mirror != 0) & ~np.isclose(mirror, -moves.values, rtol=1e-6, atol=0)
+    _refuse(moves, wrong, index, "needs a mirror entry that is its negative, or zero. Or give `form: directed`")
+    flows = moves.where((moves.values > 0) | (mirror == 0))
+    rows, columns = np.where(flows.values > 0, [flows.rows, flows.columns], [flows.columns, flows.rows])
+    return Matrix.of(matrix.size, rows, columns, abs(flows.values)), growth
+
+
+def _check_fractions(period: Period, index: Index) -> None:
+    for verb, fractions in (("lose", period.leaving), ("gain by births", period.births)):
+        if fractions.max() > 1 + 1e-9:
+            name = index.names[int(fractions.argmax())]
+            raise InputError(f"{name} would {verb} {fractions.max():g} times its size a day. Is the `unit` people?")
+
+
+def _own_values(given: Any, known: Collection[str], index: Index) -> dict[str, float]:
+    columns, own = read_values(given), {}
+    _require_known(columns, known)
+    for name, values in columns.items():
+        for group, value in values.items():
+            if value < 0:
+                raise InputError(f"{name} is negative for {group}")
+            own[own_name(name, index.names[index[group]])] = value
+    return own
+
+
+def _initial(given: Any, model: Model, index: Index) -> dict[str, float]:
+    with _within("initial"):
+        columns = read_values(given)
+        own = _own_values(columns, list(model.compartments)[1:], index)
+    return {
+        own_name(seed_name(name), group): own.get(own_name(name, group), 0.0)
+        for name in columns
+        for group in index.names
+    }

@@ -1,0 +1,92 @@
+"""Checked groups: their sizes, their own values, and what links them in each period."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from surto.arrays import Floats, Ints
+from surto.models.groups.matrix import Matrix
+
+NOBODY = 1e-9  # people; the least that anything is divided by, so that a group may empty
+FASTEST_EXODUS = 0.5  # of a group a day, which leaves a one-day step room for the other ways out of a compartment
+
+
+def own_name(name: str, group: str) -> str:
+    return f"{name}[{group}]"
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """`beta[A]` gives `beta` and `A`. A plain name has no group."""
+    stem, _, group = name.partition("[")
+    return stem, group.removesuffix("]")
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """What holds from a day until the next period."""
+
+    day: int
+    contacts: Matrix
+    chances: Floats  # of transmission, for each entry of `contacts`
+    moves: Matrix  # positive, and off the diagonal
+    growth: Floats  # births in each group, or deaths where negative, in the unit of `moves`
+    values: Mapping[str, float]  # those that change on this day, such as `gamma[A]`
+
+    @cached_property
+    def infection(self) -> Matrix:
+        contacts = self.contacts
+        return Matrix.of(contacts.size, contacts.rows, contacts.columns, contacts.values * self.chances)
+
+    @cached_property
+    def births(self) -> Floats:
+        return self.growth.clip(0)
+
+    @cached_property
+    def leaving(self) -> Floats:
+        """What each group loses, to other groups and to death."""
+        return self.moves.column_sums() - self.growth.clip(None, 0)
+
+    @cached_property
+    def turns(self) -> list[tuple[Ints, Floats]]:
+        """For sharing out those who leave: every group's first entry of `moves`, then every group's second, and so
+        on, each with its chance for a person who took none of the earlier ones."""
+        turns, waiting, left = [], np.arange(len(self.moves.values)), self.leaving.copy()
+        while len(waiting):
+            groups, first = np.unique(self.moves.columns[waiting], return_index=True)
+            rates = self.moves.values[waiting[first]]
+            turns.append((waiting[first], rates / np.maximum(left[groups], rates)))
+            left[groups] -= rates
+            waiting = np.delete(waiting, first)
+        return turns
+
+
+@dataclass(frozen=True)
+class Randomness:
+    kind: str  # noise or binomial
+    runs: int
+    contact_sd: float
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    names: tuple[str, ...]
+    sizes: Floats  # people on day 0
+    periods: tuple[Period, ...]  # the first starts on day 0
+    in_people: bool  # movement is in people a day, not in fractions a day
+    staying: tuple[str, ...]
+    euler: bool
+    randomness: Randomness | None
+
+    def period(self, day: int) -> Period:
+        return next(period for period in reversed(self.periods) if period.day <= day)
+
+    def per_person(self, period: Period, mobile: Floats) -> Floats:
+        """The factor that turns movement into a rate for each person, from the (groups, ...) people who can move.
+
+        A group that has too few for its people a day dwindles, at the rate FASTEST_EXODUS.
+        """
+        if not self.in_people:
+            return np.ones_like(mobile)
+        return 1 / np.maximum(mobile.T, period.leaving / FASTEST_EXODUS + NOBODY).T

@@ -1,0 +1,130 @@
+"""Matrices and values by group, as a config or a CSV file gives them."""
+
+import csv
+import io
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surto.data.text import decoder, detect_encoding
+from surto.errors import InputError, suggest
+from surto.models.groups.matrix import Matrix
+
+LONG = ("from", "to", "value")
+Entry = tuple[str, str, float]
+
+
+class Index:
+    """The position of each group, by its name or by another that it answers to."""
+
+    def __init__(self, names: Sequence[str], aliases: Mapping[str, str] | None = None) -> None:
+        self.names = tuple(names)
+        positions = {name: position for position, name in enumerate(names)}
+        self._positions = {alias: positions[name] for alias, name in (aliases or {}).items()} | positions
+
+    def __getitem__(self, name: str) -> int:
+        if name not in self._positions:
+            raise InputError(f"unknown group {name!r}.{suggest(name, self.names)}")
+        return self._positions[name]
+
+
+def read_matrix(given: Any, index: Index) -> Matrix:
+    """From one number for every entry, a list of rows, {row: {column: value}}, or the path of a CSV file."""
+    size = len(index.names)
+    if isinstance(given, int | float):
+        return Matrix.from_dense(np.full((size, size), float(given)))
+    if isinstance(given, Mapping):
+        return _from_entries([(row, *cell) for row, cells in given.items() for cell in cells.items()], index)
+    if isinstance(given, str | Path):
+        return _from_file(Path(given), index)
+    if len(given) != size or any(len(row) != size for row in given):
+        lengths = " or ".join(map(str, sorted({len(row) for row in given}))) or "0"
+        raise InputError(f"{size} groups need {size} rows of {size} numbers, found {len(given)} rows of {lengths}")
+    return Matrix.from_dense(np.array(given, dtype=float))
+
+
+def read_values(given: Any) -> dict[str, dict[str, float]]:
+    """From {name: {group: value}}, or a CSV file with a row for each group and a column for each name."""
+    if isinstance(given, Mapping):
+        return {name: dict(values) for name, values in given.items()}
+    sheet = _Sheet(Path(given))
+    columns: dict[str, dict[str, float]] = {name: {} for name in sheet.header[1:]}
+    for group, name, value in sheet.cells():
+        columns[name][group] = value
+    return columns
+
+
+def _from_file(path: Path, index: Index) -> Matrix:
+    sheet = _Sheet(path)
+    header = [name.lower() for name in sheet.header]
+    if sorted(header) == sorted(LONG):
+        source, target, value = map(header.index, LONG)
+        return _from_entries([(row[target], row[source], sheet.number(row[value], n)) for n, row in sheet.rows], index)
+    labels = [row[0] for _, row in sheet.rows]
+    if len(labels) != len(index.names) or len(header) != len(index.names) + 1:
+        raise InputError(
+            f"{path.name} has {len(labels)} rows of {len(header) - 1} values, for {len(index.names)} groups. Name every "
+            f"group in the first row and in the first column, or list the entries in the columns {', '.join(LONG)}"
+        )
+    return _from_entries(sheet.cells(), index)
+
+
+def _from_entries(entries: Sequence[Entry], index: Index) -> Matrix:
+    cells = [(index[row], index[column]) for row, column, _ in entries]
+    if twice := _repeated(cells):
+        raise InputError(f"the entry from {index.names[twice[0][1]]} to {index.names[twice[0][0]]} is given twice")
+    rows, columns = np.array(cells, dtype=np.int64).reshape(-1, 2).T
+    return Matrix.of(len(index.names), rows, columns, [value for *_, value in entries])
+
+
+def _repeated(items: Iterable[Any]) -> list[Any]:
+    return [item for item, count in Counter(items).items() if count > 1]
+
+
+class _Sheet:
+    """A CSV file with a header. One with semicolons has decimal commas, as Excel writes it in Brazil."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            content = path.read_bytes()
+            text = decoder(detect_encoding(content)).decode(content, final=True)
+            delimiter = max(",;\t", key=re.sub(r'"[^"]*"', "", text.lstrip().partition("\n")[0]).count)
+            lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
+        except (OSError, csv.Error) as error:
+            raise InputError(f"cannot read {path} as CSV: {error}") from None
+        rows = [(n, [cell.strip() for cell in row]) for n, row in enumerate(lines, 1) if "".join(row).strip()]
+        if not rows:
+            raise InputError(f"{path.name} is empty")
+        self.name = path.name
+        (_, self.header), *self.rows = rows
+        for line, row in self.rows:
+            if len(row) != len(self.header):
+                raise InputError(f"{self.name}, line {line}: {len(row)} cells, but the header has {len(self.header)}")
+        self._semicolons = delimiter == ";"
+
+    def cells(self) -> list[Entry]:
+        """The row's label, the column's and the number of each cell that is not blank."""
+        if twice := _repeated(self.header[1:]) + _repeated(row[0] for _, row in self.rows):
+            raise InputError(f"{self.name} gives {twice[0]!r} twice")
+        return [
+            (row[0], name, self.number(cell, line))
+            for line, row in self.rows
+            for name, cell in zip(self.header[1:], row[1:], strict=True)
+            if cell
+        ]
+
+    def number(self, cell: str, line: int) -> float:
+        if self._semicolons and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell):
+            raise InputError(f"{self.name}, line {line}: {cell} may be thousands. Write no point, or a decimal comma")
+        try:
+            value = float(cell.replace(",", ".") if self._semicolons else cell)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{self.name}, line {line}: {cell!r:.40} is not a number")
+        return value

@@ -1,0 +1,54 @@
+"""What the steps of a model do when it has `groups`."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from surto.data.store import load_series
+from surto.errors import InputError
+from surto.files import read_json
+from surto.inference.grouped import pose_grouped
+from surto.inference.observations import between
+from surto.inference.problem import Problem
+from surto.inference.settings import FitSettings
+from surto.models import native
+from surto.models.groups.equations import equations_of
+from surto.models.groups.kernel import SIGNATURE, generate
+from surto.models.groups.reading import read_sizes, read_staying, read_structure
+from surto.models.groups.system import GroupedSystem
+from surto.models.model import Model
+
+Keys = Mapping[str, Any]
+
+
+def compile_groups(model: Model, groups: Keys) -> None:
+    native.load(generate(model, equations_of(model, read_staying(model, groups))).source, SIGNATURE)
+
+
+def given_system(model: Model, population: float, groups: Keys) -> GroupedSystem:
+    return GroupedSystem(model, read_structure(model, groups, read_sizes(groups["sizes"], population)))
+
+
+def pose_groups(
+    folder: Path, model: Model, groups: Keys, settings: FitSettings, start: str | None, end: str | None
+) -> Problem:
+    """The groups are the regions that the one in `folder` adds up. Matrices may name them by their codes too."""
+    region = read_json(folder / "region.json")
+    if not region.get("members"):
+        raise InputError(
+            f"a model with `groups` is fitted to a `derived` region that is only a `sum`, which {region['name']} is "
+            "not. Name such a region in the model's `regions`"
+        )
+    about = {code: read_json(folder.parent / code / "region.json") for code in region["members"]}
+    namesakes = Counter(member["name"] for member in about.values())
+    names = {
+        code: member["name"] if namesakes[member["name"]] == 1 else f"{member['name']} ({code})"
+        for code, member in about.items()
+    }
+    members = {name: load_series(folder.parent / code) for code, name in names.items()}
+    sizes = {name: series.population for name, series in members.items() if series.population}
+    if unknown := [name for name in members if name not in sizes]:
+        raise InputError(f"the group {unknown[0]} has no population. Give it under `population`")
+    structure = read_structure(model, groups, sizes, aliases=names)
+    return pose_grouped(model, between(load_series(folder), start, end), members, structure, settings)
