@@ -30,7 +30,7 @@ def test_runs_that_are_killed_at_each_stage_in_turn_end_with_the_right_tables_an
 
     assert done.run().jobs == {"index"}
     assert done.first_tables != done.tables() == done.fresh_tables()
-    assert [row["last_date"] for row in done.rows(f"regions/{TOWN}/history.csv")][0] == "2020-06-15"
+    assert done.rows(f"regions/{TOWN}/history.csv")[0]["last_date"] == "2020-06-15"
     assert done.rows(f"regions/{TOWN}/history.csv")[1:] == history
     assert not list(done.results.rglob("*.part"))
 

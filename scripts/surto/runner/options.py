@@ -65,7 +65,7 @@ def workflow_options(command: Callable[..., None]) -> Callable[..., None]:
 def configure(
     config: Path | None, sources: Sequence[str], regions: Sequence[str], population: int | None, data_dir: Path | None
 ) -> Config:
-    """The config with the options in place of its keys. Paths on the command line are relative to the shell's folder."""
+    """The config with the options in place of its keys. Their paths are relative to the shell's folder."""
     overrides: dict[str, Any] = {}
     if sources:
         overrides["sources"] = [source.path for source in load_config(None, {"sources": list(sources)}).sources]
