@@ -78,9 +78,8 @@ def measure(count):
 
 
 def main():
-    print(
-        f"seir, {DAYS} days, 5 entries a group; CPU seconds\ngroups  compile  read and check  one solve   SciPy  difference"
-    )
+    print(f"seir, {DAYS} days, 5 entries a group; CPU seconds")
+    print("groups  compile  read and check  one solve   SciPy  difference")
     built, solution = {count: measure(count) for count in (25, 100, 400, 1600)}[400]
     print(f"400 groups, R0: {seconds(lambda: built.basic_reproduction_number(SCHEDULE))[0]:.3f}")
     print(f"400 groups, R(t) on each day: {seconds(lambda: built.reproduction_number(SCHEDULE, solution), 1)[0]:.2f}")

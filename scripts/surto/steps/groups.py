@@ -13,6 +13,7 @@ from surto.inference.observations import between
 from surto.inference.problem import Problem
 from surto.inference.settings import FitSettings
 from surto.models import native
+from surto.models.codegen import LANES
 from surto.models.groups.equations import equations_of
 from surto.models.groups.kernel import SIGNATURE, generate
 from surto.models.groups.reading import read_sizes, read_staying, read_structure
@@ -23,7 +24,9 @@ Keys = Mapping[str, Any]
 
 
 def compile_groups(model: Model, groups: Keys) -> None:
-    native.load(generate(model, equations_of(model, read_staying(model, groups))).source, SIGNATURE)
+    equations = equations_of(model, read_staying(model, groups))
+    for lanes in (1,) if groups["sizes"] else (1, LANES):  # a simulation has no swarm
+        native.load(generate(model, equations, lanes).source, SIGNATURE)
 
 
 def given_system(model: Model, population: float, groups: Keys) -> GroupedSystem:

@@ -183,4 +183,4 @@ def test_a_value_for_an_unknown_group_is_refused(grouped):
 
 def test_one_kernel_serves_any_groups(grouped):
     many = grouped("sir", {str(k): 100 for k in range(50)}, mixing=0.1, movement={"matrix": 1, "unit": "people"})
-    assert many._kernel.source == grouped("sir", SIZES, solver="euler")._kernel.source
+    assert many._swarm.source == grouped("sir", SIZES, solver="euler")._swarm.source

@@ -100,7 +100,8 @@ class Ensemble:
         state, flows = self.state, self.equations.flows
         mobile = sum((state[name] for name in self.equations.mobile), np.zeros_like(values[POPULATION]))
         moving = self._moving(period, mobile)
-        counts, after = {}, {}
+        counts: State = {}  # of each flow, and of each compartment's movers
+        after: State = {}
         for name in self.model.compartments:
             exits = self._exits(name)
             wanted = [values[flow] * length for flow in exits] + [moving[name] * length for _ in moving.keys() & {name}]

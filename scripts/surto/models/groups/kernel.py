@@ -2,7 +2,7 @@
 
 The source holds one group's equations. The number of groups and the matrices are arguments, so one compilation serves
 any groups, and a step costs what the groups and the non-zero entries do. Each group has a block of the scratch array,
-with a row of LANES particles for each quantity, so that the innermost loops become vector instructions.
+with a row of `lanes` particles for each quantity, so that the innermost loops become vector instructions.
 """
 
 import ast
@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from surto.arrays import Floats, Ints
-from surto.models.codegen import LANES, total_name
+from surto.models.codegen import total_name
 from surto.models.expressions import rewrite
 from surto.models.groups.equations import Equations, flow_name, met_name
 from surto.models.groups.structure import FASTEST_EXODUS, NOBODY, Period
 from surto.models.model import POPULATION, TIME, Model
 
-SIGNATURE = "iiiiiiiiiIIIIFFFFF"
+SIGNATURE = "iiiiiiiiiiIIIIFFFFF"
 
 # `given` has a column a particle. Its first rows are the days of change. `homes` has the row of each group's
 # parameters and variables on day 0. `later` has, for each value that varies, its place in the scratch array and the
@@ -29,7 +29,7 @@ from math import cos, exp, log, sin, sqrt
 
 
 def kernel(
-    particles, groups, days, steps, stages, changes, varying, outputs, in_people,
+    lanes, particles, groups, days, steps, stages, changes, varying, outputs, in_people,
     homes, later, periods, starts, entries, vital, given, out, w,
 ):
     h = 1.0 / steps
@@ -39,7 +39,7 @@ def kernel(
         for group in range(groups):
             for row in range({given}):
                 home, cell = homes[group * {given} + row] * particles + first, group * {block} + row * {lanes}
-                for i in range({lanes}):
+                for i in range({width}):
                     w[cell + i] = given[home + min(i, used - 1)]
             for i in range({state}):
                 w[group * {block} + {y} + i] = w[group * {block} + {x} + i]
@@ -68,10 +68,10 @@ def kernel(
                     t = now + (stage + 1) // 2 * h / 2
                     for group in range(groups):
                         b, leaving = group * {block}, vital[period + group]
-                        for i in range({lanes}):
+                        for i in range({width}):
                             w[b + {scale} + i] = 1.0
                         if in_people:
-                            for i in range({lanes}):
+                            for i in range({width}):
                                 w[b + {scale} + i] = 1.0 / max({mobile}, leaving / {exodus} + {nobody})
                     for group in range(groups):
                         b, row = group * {block}, period + group
@@ -82,7 +82,7 @@ def kernel(
 {meet}
                         leaving, births = vital[row], vital[row + groups]
                         born, fertility = births * in_people, births * (1 - in_people)
-                        for i in range({lanes}):
+                        for i in range({width}):
 {slopes}
                         for k in range(starts[row + groups], starts[row + groups + 1]):
                             other, weight = int(entries[2 * k]) * {block}, entries[2 * k + 1]
@@ -119,17 +119,20 @@ class Kernel:
     source: str
     given: tuple[str, ...]  # the first rows of a block: the parameters, then the variables
     outputs: tuple[str, ...]  # the observations, then the compartments
+    lanes: int
     block: int  # floats
 
 
-def generate(model: Model, equations: Equations) -> Kernel:
+def generate(model: Model, equations: Equations, lanes: int) -> Kernel:
+    # A short loop of known length is unrolled before it can be vectorised, which halves its speed.
+    width = "lanes" if lanes > 1 else "1"
     observations = equations.observations
     totals = {total_name(series): item.value for series, item in observations.items() if item.counted}
     levels = {f"level {series}": item.value for series, item in observations.items() if not item.counted}
     variables = [*model.compartments, *totals]
     copies = [f"{copy} {name}" for copy in ("y", "sums", "d") for name in variables]
     rows = [*model.parameters, *variables, *copies, *map(met_name, equations.met), *levels, "scale "]
-    offset = {name: row * LANES for row, name in enumerate(rows)}
+    offset = {name: row * lanes for row, name in enumerate(rows)}
 
     def cell(name: str, block: str = "b") -> str:
         return f"w[{block} + {offset[name]} + i]"
@@ -166,24 +169,26 @@ def generate(model: Model, equations: Equations) -> Kernel:
     ]
     recorded = [total_name(series) if item.counted else f"level {series}" for series, item in observations.items()]
     source = TEMPLATE.format(
-        lanes=LANES,
-        block=len(rows) * LANES,
+        lanes=lanes,
+        width=width,
+        block=len(rows) * lanes,
         given=len(model.parameters) + len(variables),
-        state=len(variables) * LANES,
+        state=len(variables) * lanes,
         x=offset[variables[0]],
         **{copy: offset[f"{copy} {variables[0]}"] for copy in ("y", "sums", "d")},
-        met=offset[copies[-1]] + LANES,
-        met_cells=len(equations.met) * LANES,
+        met=offset[copies[-1]] + lanes,
+        met_cells=len(equations.met) * lanes,
         scale=offset["scale "],
         mobile=_sum([cell(name) for name in equations.mobile]),
         exodus=FASTEST_EXODUS,
         nobody=NOBODY,
-        meet=_indent(_each_in_a_loop(meet)),
+        meet=_indent(_each_in_a_loop(meet, width)),
         slopes=_indent(slopes),
-        arrive=_indent(_each_in_a_loop(arrive)),
+        arrive=_indent(_each_in_a_loop(arrive, width)),
         outputs=tuple(offset[name] for name in [*recorded, *model.compartments]),
     )
-    return Kernel(source, (*model.parameters, *variables), (*observations, *model.compartments), len(rows) * LANES)
+    given, outputs = (*model.parameters, *variables), (*observations, *model.compartments)
+    return Kernel(source, given, outputs, lanes, len(rows) * lanes)
 
 
 def pack(periods: Sequence[Period]) -> tuple[Ints, Floats, Floats]:
@@ -198,8 +203,8 @@ def _sum(terms: Sequence[str]) -> str:
     return " + ".join(terms) or "0.0"
 
 
-def _each_in_a_loop(lines: Sequence[str]) -> list[str]:
-    return [part for line in lines for part in (f"for i in range({LANES}):", f"    {line}")]
+def _each_in_a_loop(lines: Sequence[str], width: str) -> list[str]:
+    return [part for line in lines for part in (f"for i in range({width}):", f"    {line}")]
 
 
 def _indent(lines: Sequence[str]) -> str:

@@ -74,7 +74,8 @@ class GroupedSystem:
             group: System(self.model, size, self.facts.get(group, {}))
             for group, size in zip(self.groups, self.structure.sizes.tolist(), strict=True)
         }
-        given, ranges = self.structure.periods[0].values, {}
+        given = self.structure.periods[0].values
+        ranges: dict[str, Range] = {}
         for name, shared in whole.ranges.items():
             free = [group for group in self.groups if own_name(name, group) not in given]
             if name in self.transmission or name not in self.model.parameters:
@@ -84,7 +85,8 @@ class GroupedSystem:
         return ranges
 
     def compile(self) -> None:
-        native.load(self._kernel.source, SIGNATURE)
+        for kernel in (self._single, self._swarm):
+            native.load(kernel.source, SIGNATURE)
 
     def complete(self, schedule: Schedule) -> Schedule:
         """The schedule with every parameter: under its plain name, or else under that of each group."""
@@ -98,19 +100,18 @@ class GroupedSystem:
 
     def observe(self, schedule: Schedule, days: int, steps: int) -> Floats:
         """The `observed` series as (days + 1, series, particles), counts as running totals."""
-        out = self._run(schedule, days, steps, len(self.model.observations))
+        out = self._run(self._swarm, schedule, days, steps, len(self.model.observations))
         return out.reshape(days + 1, len(self.observed), -1)
 
     def solve(self, schedule: Schedule, days: int, steps: int) -> dict[str, Floats]:
         """The observed series and every compartment, in total and by group, each as (days + 1, particles)."""
-        out = self._run(schedule, days, steps, len(self._kernel.outputs))
+        kernel = self._single if schedule.particles == 1 else self._swarm
+        out = self._run(kernel, schedule, days, steps, len(kernel.outputs))
         if len(negative := np.argwhere(out[: None if self.structure.euler else 1] < -ROUNDING)):
             day, output, group, _ = negative[0]
             cause = "Its rates are too fast for `solver: euler`" if day else "The initial state does not fit in it"
-            raise InputError(
-                f"{self._kernel.outputs[output]} is negative in {self.groups[group]} on day {day}. {cause}"
-            )
-        return self._named(dict(zip(self._kernel.outputs, out.swapaxes(0, 1), strict=True)))
+            raise InputError(f"{kernel.outputs[output]} is negative in {self.groups[group]} on day {day}. {cause}")
+        return self._named(dict(zip(kernel.outputs, out.swapaxes(0, 1), strict=True)))
 
     def ensemble(self, schedule: Schedule, days: int, rng: np.random.Generator) -> dict[str, Floats] | None:
         """As `solve`, with a column for each random run; or None if the groups are deterministic."""
@@ -149,8 +150,12 @@ class GroupedSystem:
         return equations_of(self.model, self.structure.staying)
 
     @cached_property
-    def _kernel(self) -> Kernel:
-        return generate(self.model, self._equations)
+    def _single(self) -> Kernel:
+        return generate(self.model, self._equations, lanes=1)
+
+    @cached_property
+    def _swarm(self) -> Kernel:
+        return generate(self.model, self._equations, LANES)
 
     @cached_property
     def _links(self) -> tuple[Ints, Floats, Floats]:
@@ -241,9 +246,9 @@ class GroupedSystem:
         with np.errstate(all="ignore"):
             return generations(self._equations, self.model.infected, self.structure, period, {**values, TIME: day})
 
-    def _run(self, schedule: Schedule, days: int, steps: int, outputs: int) -> Floats:
+    def _run(self, kernel: Kernel, schedule: Schedule, days: int, steps: int, outputs: int) -> Floats:
         """The first `outputs` of the kernel's, as (days + 1, outputs, groups, particles)."""
-        kernel, values, groups = self._kernel, self._resolve(schedule), np.arange(len(self.groups))
+        values, groups = self._resolve(schedule), np.arange(len(self.groups))
         particles, changes = values.particles, len(values.days)
         start = {name: np.array(count, ndmin=2)[:, None] for name, count in self._start(values.at(-1)).items()}
         arrays = [(values.arrays | start)[name] for name in kernel.given]
@@ -254,11 +259,13 @@ class GroupedSystem:
             given[firsts[row] : firsts[row + 1]] = array.reshape(-1, array.shape[2])
             homes[:, row] = firsts[row] + groups % len(array) * array.shape[1]
         varying = np.flatnonzero([array.shape[1] > 1 for array in arrays])
-        later = np.stack([groups[:, None] * kernel.block + varying * LANES, homes[:, varying]], axis=-1).ravel()
+        later = np.stack([groups[:, None] * kernel.block + varying * kernel.lanes, homes[:, varying]], axis=-1).ravel()
         periods = np.searchsorted([period.day for period in self.structure.periods], np.arange(days + 1), "right") - 1
         out = np.empty((days + 1, outputs, len(groups), particles))
         scheme = (1, 1) if self.structure.euler else (steps, 4)
         counts = (particles, len(groups), days, *scheme, changes, len(later) // 2, outputs, self.structure.in_people)
         scratch = aligned((len(groups) * kernel.block + 2 * changes,))
-        native.load(kernel.source, SIGNATURE)(*counts, homes, later, periods, *self._links, given, out, scratch)
+        native.load(kernel.source, SIGNATURE)(
+            kernel.lanes, *counts, homes, later, periods, *self._links, given, out, scratch
+        )
         return out
