@@ -7,7 +7,7 @@ import numpy as np
 from surto.arrays import Floats
 from surto.errors import InputError
 from surto.models.schedule import Schedule
-from surto.models.system import System
+from surto.models.solvable import Solvable
 
 TOLERANCE = 7e-4  # a halving leaves at most a quarter of the error, so the whole is then under 0.1%
 MOST_STEPS = 512  # a day
@@ -20,7 +20,7 @@ def disagreement(coarse: Floats, fine: Floats) -> float:
 
 
 def solve_accurately(
-    system: System, schedule: Schedule, days: int, steps: int = 2, tolerance: float = TOLERANCE
+    system: Solvable, schedule: Schedule, days: int, steps: int = 2, tolerance: float = TOLERANCE
 ) -> Mapping[str, Floats]:
     """`system.solve`, with a step that suits the fastest rate."""
     coarse = system.solve(schedule, days, steps)

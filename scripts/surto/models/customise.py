@@ -18,6 +18,10 @@ def customise(content: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[st
         name: dict(item) if isinstance(item, Mapping) else {"default": item}
         for name, item in content["parameters"].items()
     }
+    if (choices.get("groups") or {}).get("transmission") is not None:
+        # A matrix of chances of transmission takes the place of these, which become factors on it.
+        for name in parameters.keys() & _transmission(content):
+            parameters[name]["default"] = 1
     initial = {**(content.get("initial") or {}), **choices.get("initial", {})}
     for key in ("bounds", "fixed", "tied"):
         for name, value in choices.get(key, {}).items():
@@ -33,7 +37,7 @@ def customise(content: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[st
             elif (
                 key == "fixed"
                 and choices.get("change_points") not in (None, "auto", 0)
-                and _varies(name, content, choices)
+                and name in (choices.get("vary") or _transmission(content))
             ):
                 parameters[name]["default"] = value  # only its first segment is held
             else:
@@ -49,6 +53,6 @@ def is_segment(name: str, parameters: Mapping[str, Any]) -> bool:
     return name not in parameters and (own or (number.isdigit() and (stem == "change" or stem in parameters)))
 
 
-def _varies(name: str, content: Mapping[str, Any], choices: Mapping[str, Any]) -> bool:
-    varying = choices.get("vary") or content.get("transmission") or ["beta"]
-    return name in ([varying] if isinstance(varying, str) else varying)
+def _transmission(content: Mapping[str, Any]) -> list[str]:
+    given = content.get("transmission") or "beta"
+    return [given] if isinstance(given, str) else given

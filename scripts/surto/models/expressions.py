@@ -12,7 +12,8 @@ import numpy as np
 from surto.errors import InputError, suggest
 
 MAX_LENGTH = 2000
-MAX_TERMS = 400
+MAX_NODES = 2000  # definitions that use each other can double an expression at every level
+MAX_DEPTH = 100  # deeper trees overflow Python's stack and its parser
 
 OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -29,8 +30,8 @@ FUNCTIONS: dict[str, np.ufunc] = {
     "sqrt": np.sqrt,
     "sin": np.sin,
     "cos": np.cos,
-    "min": np.minimum,
-    "max": np.maximum,
+    "min": np.fmin,  # these pass over a 0 / 0, so that `max(0, cases_0 / reporting)` holds with no cases
+    "max": np.fmax,
 }
 CONSTANTS = {"pi": math.pi}
 
@@ -41,18 +42,45 @@ def parse(text: str) -> ast.expr:
     if len(text) > MAX_LENGTH:
         raise InputError(f"an expression has {len(text)} characters; the limit is {MAX_LENGTH}")
     try:
-        tree = ast.parse(" ".join(text.split()), mode="eval").body
+        tree = ast.parse(" ".join(text.replace("#", "?").split()), mode="eval").body  # a # would hide the rest
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise InputError(f"cannot read {text!r} as arithmetic. Write products with *, as in beta * S * I / N") from None
-    if sum(isinstance(node, ast.operator | ast.unaryop) for node in ast.walk(tree)) > MAX_TERMS:
-        raise InputError(f"an expression has more than {MAX_TERMS} operations")
-    return _checked(tree)
+    return _checked(limited(tree))
+
+
+def limited(tree: ast.expr) -> ast.expr:
+    """The tree itself, unless it is too large or too deep to be compiled."""
+    level, nodes = [tree], 0
+    for _ in range(MAX_DEPTH):
+        level = [child for node in level for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)]
+        if (nodes := nodes + len(level)) > MAX_NODES:
+            break
+        if not level:
+            return tree
+    raise InputError("the expression is too long when it is written out")
+
+
+def constant(tree: ast.expr) -> float | None:
+    """The value of an expression that reads no variable."""
+    with np.errstate(all="ignore"):
+        return None if names(tree) else float(evaluate(tree, {}))
 
 
 def _checked(node: ast.expr) -> ast.expr:
+    tree = _allowed(node)
+    if not math.isfinite(constant(tree) or 0):
+        raise InputError(f"{ast.unparse(node)!r} is not a finite number")
+    return tree
+
+
+def _allowed(node: ast.expr) -> ast.expr:
     match node:
         case ast.Constant(int() | float() as value) if not isinstance(value, bool) and abs(value) < 1e300:
             return ast.Constant(float(value))
+        case ast.Name(name) if name in FUNCTIONS:
+            raise InputError(f"{name} is a function: write {name}(...)")
+        case ast.Tuple():
+            raise InputError(f"{ast.unparse(node)!r} has a comma. Write numbers with a decimal point, as in 0.4")
         case ast.Name(name):
             return ast.Constant(CONSTANTS[name]) if name in CONSTANTS else ast.Name(name)
         case ast.BinOp(left, op, right) if type(op) in OPERATORS:

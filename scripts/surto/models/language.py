@@ -10,14 +10,15 @@ from typing import Any
 
 from surto.data.series import BEDS, COUNTS
 from surto.errors import InputError, suggest
-from surto.models.expressions import CONSTANTS, FUNCTIONS, names, parse, substitute
+from surto.models.expressions import CONSTANTS, FUNCTIONS, constant, limited, names, parse, substitute
 from surto.models.model import FACTS, POPULATION, TIME, Bounds, Flow, Model, Observation, Parameter, Text
 
 REQUIRED = ("compartments", "infected", "parameters", "flows")
 OPTIONAL = ("title", "transmission", "definitions", "initial", "outside", "observations", "starts_above")
 KNOWN = (POPULATION, *FACTS)
 RESERVED = {*KNOWN, TIME, *FUNCTIONS, *CONSTANTS, *keyword.kwlist, "R0"}
-MAX_NODES = 5000  # definitions that use each other can double an expression at every level
+# Results name their series and columns so, beside the compartments.
+SERIES = {*COUNTS, *BEDS, *(f"cumulative_{name}" for name in COUNTS), "rt", "day"}
 ARROW = re.compile(r"(\w*)\s*->\s*(\w*)")
 
 
@@ -27,7 +28,7 @@ def parse_model(name: str, content: Any) -> Model:
         compartments = _compartments(content["compartments"])
         parameters = _parameters(content["parameters"])
         with _within("definitions"):
-            texts = {key: str(text) for key, text in _mapping(content.get("definitions")).items()}
+            texts = {key: _written(text) for key, text in _mapping(content.get("definitions")).items()}
         _check_names([*compartments, *parameters, *texts])
         variables = [*compartments, *parameters, POPULATION, TIME]
         definitions = _definitions(texts, variables)
@@ -39,7 +40,7 @@ def parse_model(name: str, content: Any) -> Model:
             starts_above = _number(content.get("starts_above", 0))
         model = Model(
             name=name,
-            title=_text(content.get("title", name)),
+            title=_text(content.get("title") or name),
             compartments=compartments,
             infected=_members(content, "infected", compartments),
             parameters=parameters,
@@ -72,9 +73,11 @@ def _mapping(value: Any, allowed: Collection[str] | None = None, required: Colle
     if not isinstance(value := {} if value is None else value, Mapping):
         raise InputError(f"expected lines of `name: value`, found {value!r:.60}")
     content = {str(key): item for key, item in value.items()}
+    if halves := [key for key, item in content.items() if key.isdigit() and item is None]:
+        raise InputError(f"found ,{halves[0]} on its own. Write numbers with a decimal point, as in 0.4")
     if allowed is not None:
         _require_known(content, allowed, "key")
-    if missing := [key for key in required if content.get(key) is None]:
+    if missing := [key for key in required if content.get(key) in (None, "", [], {})]:
         raise InputError(f"the key {missing[0]!r} is missing")
     return content
 
@@ -103,14 +106,19 @@ def _text(value: Any) -> Text:
 
 
 def _number(value: Any) -> float:
-    tree = parse(str(value))
-    if not (isinstance(tree, ast.Constant) and isinstance(tree.value, float)):
+    if (number := constant(parse(_written(value)))) is None:
         raise InputError(f"expected a number, found {value!r}")
-    return tree.value
+    return number
+
+
+def _written(value: Any) -> str:
+    if value is None:
+        raise InputError("the value is missing")
+    return str(value)
 
 
 def _expression(value: Any, known: Collection[str]) -> ast.expr:
-    tree = parse(str(value))
+    tree = parse(_written(value))
     _require_known(names(tree), known, "name")
     return tree
 
@@ -118,7 +126,11 @@ def _expression(value: Any, known: Collection[str]) -> ast.expr:
 def _bounds(value: Any) -> Bounds:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise InputError(f"bounds are [lower, upper], found {value!r:.60}")
-    return _expression(value[0], KNOWN), _expression(value[1], KNOWN)
+    bounds = _expression(value[0], KNOWN), _expression(value[1], KNOWN)
+    lower, upper = map(constant, bounds)
+    if lower is not None and upper is not None and lower > upper:
+        raise InputError(f"the lower bound, {lower:g}, is above the upper, {upper:g}")
+    return bounds
 
 
 def _in_order(trees: Mapping[str, ast.expr]) -> list[str]:
@@ -146,6 +158,9 @@ def _check_names(declared: list[str]) -> None:
 def _compartments(value: Any) -> dict[str, Text]:
     with _within("compartments"):
         named = dict.fromkeys(map(str, value), "") if isinstance(value, list) else _mapping(value)
+        if reserved := sorted(named.keys() & SERIES):
+            raise InputError(f"the name {reserved[0]!r} is reserved for a series of the results")
+        _check_names(list(map(str, value)))
     return {name: _text(meaning) for name, meaning in named.items()}
 
 
@@ -169,9 +184,8 @@ def _definitions(texts: Mapping[str, str], variables: list[str]) -> dict[str, as
         with _within(f"definition {name}"):
             trees[name] = _expression(text, [*variables, *texts])
     for name in _in_order(trees):
-        trees[name] = substitute(trees[name], trees)
-        if sum(1 for _ in ast.walk(trees[name])) > MAX_NODES:
-            raise InputError(f"definition {name} is too long when it is written out")
+        with _within(f"definition {name}"):
+            trees[name] = limited(substitute(trees[name], trees))
     return trees
 
 
@@ -181,8 +195,9 @@ def _flow(item: Any, compartments: Collection[str], variables: list[str], defini
         raise InputError(f"flow {item!r:.80}: write it as `FROM -> TO: people per day`, between two different places")
     with _within(f"flow {arrow[0]}"):
         _require_known([end for end in arrow.groups() if end], compartments, "compartment")
-        text = " ".join(str(*item.values()).split())
-        rate = substitute(_expression(text, [*variables, *definitions]), definitions)
+        (given,) = item.values()
+        rate = limited(substitute(_expression(given, [*variables, *definitions]), definitions))
+        text = " ".join(str(given).split())
         if arrow[1] and arrow[1] not in names(rate):
             raise InputError(
                 f"the rate {text!r} does not depend on {arrow[1]}, which would go negative. "
@@ -207,6 +222,8 @@ def _initial(
                 seeds[name] = _bounds(item)
             else:
                 given[name] = _expression(item, [*others, *parameters, *KNOWN])
+            if (constant(seeds[name][0] if name in seeds else given[name]) or 0) < 0:
+                raise InputError("a count cannot be negative")
     return seeds, {name: given[name] for name in _in_order(given)}
 
 
@@ -229,23 +246,24 @@ def _observation(
             rates[name := f"_{len(rates)}"] = total
             return f" {name} "
 
-        value = substitute(_expression(ARROW.sub(name_flow, text), [*variables, *rates]), rates)
+        value = limited(substitute(_expression(ARROW.sub(name_flow, text), [*variables, *rates]), rates))
         initial = _expression(keys["initial"], [*variables, *FACTS]) if "initial" in keys else None
     return Observation(value, text, counted, initial)
 
 
 def _check_infection(model: Model) -> None:
     infected = set(model.infected)
-    if next(iter(model.compartments)) in infected:
-        raise InputError("the first compartment takes the rest of the population, so it cannot be an infected one")
-    infections = [flow for flow in model.flows if flow.target in infected and flow.source not in infected]
-    if not any(names(flow.rate) & infected for flow in infections):
-        raise InputError(f"no flow into the infected compartments ({', '.join(model.infected)}) depends on them")
+    rest = next(iter(model.compartments))
+    for key, members in (("infected", infected), ("outside", model.outside)):
+        if rest in members:
+            raise InputError(f"{key}: {rest} cannot be here, since the first compartment takes the rest of N")
     for flow in model.flows:
         if flow.source not in infected and flow.target in set(model.compartments) - infected:
-            onward = [other for other in infections if other.source == flow.target]
+            onward = [other for other in model.infections if other.source == flow.target]
             if names(flow.rate) & infected and any(not names(other.rate) & infected for other in onward):
                 raise InputError(f"flow {flow} is an infection, so add {flow.target} to `infected`")
+    if not model.infectious:
+        raise InputError(f"no flow into the infected compartments ({', '.join(model.infected)}) depends on them")
     for name in model.infected:
         if not any(flow.source == name for flow in model.flows):
             raise InputError(f"nobody leaves the infected compartment {name}, so R0 would be infinite")

@@ -71,6 +71,17 @@ class Model:
     observations: Mapping[str, Observation]
     starts_above: float  # day 0 is the first with more cumulative cases than this
 
+    @property
+    def infections(self) -> list[Flow]:
+        """The flows into the infected compartments from elsewhere."""
+        return [flow for flow in self.flows if flow.target in self.infected and flow.source not in self.infected]
+
+    @property
+    def infectious(self) -> list[str]:
+        """The infected compartments that infect others, in the model's order."""
+        read = set().union(*(names(part) for flow in self.infections for part in factors(flow.rate)[0]))
+        return [name for name in self.compartments if name in self.infected and name in read]
+
     def without(self, zeros: Collection[str]) -> "Model":
         """The model less the flows that vanish when these parameters are zero."""
 

@@ -69,6 +69,11 @@ class System:
                 values[name] = evaluate(self.model.parameters[name].default, {**self._known, **values})
         return Schedule(values, schedule.days)
 
+    def start(self, schedule: Schedule) -> dict[str, Floats]:
+        """Each compartment on day 0."""
+        first = self._first(self.complete(schedule).values)
+        return {name: np.broadcast_to(first[name], schedule.particles) for name in self.model.compartments}
+
     def observe(self, schedule: Schedule, days: int, steps: int) -> Floats:
         """The `observed` series as (days + 1, series, particles), counts as running totals. This is the fast path.
 
@@ -87,7 +92,7 @@ class System:
         if solution is None:
             values = {name: value[:1] for name, value in schedule.values.items() if name in self.model.parameters}
             times = np.zeros((1, schedule.particles))
-            state = self._start({**values, **self._known, **dict.fromkeys(FACTS, 0.0)}, healthy=True)
+            state = initial_state(self.model, {**values, **self._known, **dict.fromkeys(FACTS, 0.0)}, healthy=True)
         else:
             state = {name: solution[name] for name in self.model.compartments}
             times = np.arange(len(next(iter(state.values()))), dtype=float)[:, None]
@@ -139,31 +144,17 @@ class System:
             )
         return Range(lower, upper, min(max(default, lower), upper))
 
-    def _start(self, values: Mapping[str, Any], *, healthy: bool = False) -> dict[str, Any]:
-        rest, *others = self.model.compartments
-        state = {name: values.get(seed_name(name), 0.0) for name in others}
-        for name, expression in self.model.initial.items():
-            if seed_name(name) not in values and not (healthy and name in self.model.infected):
-                state[name] = evaluate(expression, {**values, **state})
-        taken = sum(count for name, count in state.items() if name not in self.model.outside)
-        return {rest: self.population - taken, **state}
-
-    def _totals(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            total_name(series): evaluate(item.initial, values)
-            if item.initial and self.from_first_case
-            else values[f"{series}_0"]
-            for series, item in self.model.observations.items()
-            if item.counted
-        }
+    def _first(self, values: Mapping[str, Floats]) -> dict[str, Any]:
+        """The parameters, the compartments and the running totals on day 0."""
+        first: dict[str, Any] = {name: value[0] for name, value in values.items()} | self._known | {TIME: 0.0}
+        first |= initial_state(self.model, first)
+        with np.errstate(all="ignore"):
+            return first | initial_totals(self.model, first, self.from_first_case)
 
     def _run(self, kernel: Kernel, schedule: Schedule, days: int, steps: int) -> Floats:
         count, changes = schedule.particles, len(schedule.days)
         values = self.complete(schedule).values
-        first: dict[str, Any] = {name: value[0] for name, value in values.items()} | self._known | {TIME: 0.0}
-        with np.errstate(all="ignore"):
-            first |= self._start(first)
-            first |= self._totals(first)
+        first = self._first(values)
         varying = [row for row, name in enumerate(kernel.constants) if len(values.get(name, ())) > 1]
         rows, width = len(kernel.constants) + len(kernel.variables), -(-count // LANES) * LANES
         given = np.empty((rows + changes * (1 + len(varying)), width))
@@ -180,6 +171,29 @@ class System:
         which = np.array(varying, dtype=np.int64)
         native.load(kernel.source, SIGNATURE)(width, days, steps, changes, len(varying), which, given, out, scratch)
         return out
+
+
+def initial_state(model: Model, values: Mapping[str, Any], *, healthy: bool = False) -> dict[str, Any]:
+    """Each compartment on day 0, from the parameters, the facts, N and any `X(0)`. If `healthy`, nobody is infected."""
+    rest, *others = model.compartments
+    state = {name: values.get(seed_name(name), 0.0) for name in others}
+    for name, expression in model.initial.items():
+        if seed_name(name) not in values and not (healthy and name in model.infected):
+            with np.errstate(all="ignore"):
+                state[name] = evaluate(expression, {**values, **state})
+    taken = sum(count for name, count in state.items() if name not in model.outside)
+    return {rest: values[POPULATION] - taken, **state}
+
+
+def initial_totals(model: Model, values: Mapping[str, Any], from_first_case: bool) -> dict[str, Any]:
+    """The running total of each counted series on day 0."""
+    return {
+        total_name(series): evaluate(item.initial, values)
+        if item.initial and from_first_case
+        else values[f"{series}_0"]
+        for series, item in model.observations.items()
+        if item.counted
+    }
 
 
 def aligned(shape: tuple[int, ...]) -> Floats:

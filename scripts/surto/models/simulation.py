@@ -1,0 +1,64 @@
+"""One run of a model from given values, with no data."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from surto.arrays import Floats
+from surto.errors import InputError, suggest
+from surto.models.accuracy import solve_accurately
+from surto.models.expressions import evaluate
+from surto.models.model import POPULATION, TIME, Model, seed_name
+from surto.models.schedule import Schedule
+from surto.models.system import System
+
+TOLERANCE = 1e-5  # one run is cheap, so it is held to more digits than a fit's thousands
+ROUNDING = 1e-6  # people a day
+
+
+def simulate(
+    model: Model, days: int, population: float, parameters: Mapping[str, float], initial: Mapping[str, float]
+) -> dict[str, Floats]:
+    """Each compartment on days 0 to `days`. Where nothing else is said, one person starts infectious."""
+    for kind, given, known in (
+        ("parameter", parameters, model.parameters),
+        ("compartment", initial, model.compartments),
+    ):
+        if unknown := [name for name in given if name not in known]:
+            raise InputError(f"{model.name} has no {kind} {unknown[0]!r}.{suggest(unknown[0], known)}")
+    system = System(model, population)
+    schedule = Schedule.constant({**parameters, **{seed_name(name): count for name, count in initial.items()}})
+    if not initial and not any(system.start(schedule)[name] for name in model.infected):
+        schedule = Schedule.constant({**parameters, seed_name(model.infectious[0]): 1})
+    _check_start(system, schedule, initial)
+    _check_rates(system, schedule, system.start(schedule), np.zeros(1))
+    solution = solve_accurately(system, schedule, days, tolerance=TOLERANCE)
+    states = {name: solution[name][:, 0] for name in model.compartments}
+    _check_rates(system, schedule, states, np.arange(days + 1.0))
+    return states
+
+
+def _check_start(system: System, schedule: Schedule, initial: Mapping[str, float]) -> None:
+    (rest, left), *others = ((name, float(count[0])) for name, count in system.start(schedule).items())
+    for name, count in others:
+        if not 0 <= count < np.inf:
+            raise InputError(f"{name} would start at {count:g}, which is no number of people")
+    if left < 0:
+        raise InputError(
+            f"the initial state holds {system.population - left:,.10g} people, "
+            f"and the population is {system.population:,.10g}"
+        )
+    if abs(initial.get(rest, left) - left) > 1e-9 * system.population:
+        raise InputError(f"{rest} takes the rest of the population, which is {left:,.10g}. Leave it out")
+
+
+def _check_rates(system: System, schedule: Schedule, states: Mapping[str, Floats], times: Floats) -> None:
+    parameters = {name: value[0] for name, value in system.complete(schedule).values.items()}
+    for flow in system.model.flows:
+        with np.errstate(all="ignore"):
+            rate = evaluate(flow.rate, {**parameters, **states, POPULATION: system.population, TIME: times}) + 0 * times
+        if (wrong := ~(np.isfinite(rate) & (rate > -ROUNDING))).any():
+            raise InputError(
+                f"the flow {flow}, {flow.text}, is {rate[wrong][0]:.3g} people a day on day {times[wrong][0]:g}. "
+                "Check its parameters"
+            )

@@ -1,0 +1,41 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from surto.models import native
+
+SOURCE = "def kernel(count, values):\n    for i in range(count):\n        values[i] *= 3\n"
+JOB = f"""
+import sys, numpy
+from surto.models import native
+native.load({SOURCE!r}, "iF")(2, values := numpy.ones(2))
+print(values.sum(), "numba" in sys.modules)
+"""
+
+
+def test_code_is_compiled_once_and_again_only_if_it_is_damaged(tmp_path):
+    def job():
+        environment = os.environ | {"SURTO_CACHE": str(tmp_path)}
+        return subprocess.check_output([sys.executable, "-c", JOB], env=environment, text=True).split()
+
+    assert job() == ["6.0", "True"]
+    assert job() == ["6.0", "False"]
+    (stored,) = tmp_path.rglob("*.o")
+    stored.write_bytes(stored.read_bytes()[:-9])
+    assert job() == ["6.0", "True"]
+
+
+def test_a_cache_folder_that_cannot_be_made_is_done_without(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("SURTO_CACHE", str(tmp_path / "file"))
+    native.load(SOURCE + "# not loaded yet\n", "iF")(1, values := np.ones(1))
+    assert values[0] == 3
+
+
+@pytest.mark.parametrize("values", [np.ones(4)[::2], np.ones(2, dtype=np.float32)])
+def test_an_array_that_a_kernel_would_misread_is_refused(values):
+    with pytest.raises(TypeError, match="contiguous array of float64"):
+        native.load(SOURCE, "iF")(2, values)
