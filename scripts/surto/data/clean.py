@@ -89,7 +89,7 @@ def _blank_outliers(total: Floats) -> list[Change]:
     known = np.flatnonzero(~np.isnan(total))
     jumps = np.diff(total[known])
     changes: list[Change] = []
-    for fall in np.flatnonzero(jumps < 0):
+    for fall in np.flatnonzero(jumps < 0).tolist():
         near = np.arange(max(fall - OUTLIER_PERIODS, 0), min(fall + OUTLIER_PERIODS + 1, len(jumps)))
         usual = max(float(np.median(np.abs(jumps[near]))), 1)
         size = -jumps[fall]

@@ -46,6 +46,7 @@ _STATE_SPELLINGS = {
     for letters, (code, name, _) in STATES.items()
     for spelling in (letters, name, code or letters, *(f"Estado {of} {name}" for of in ("de", "do", "da")))
 }
+NAMESAKES = ("SP", "RJ", "GO", "AP")  # the states that hold a municipality of their own name
 _BRAZIL = ("br", "bra", "brasil", "brazil", "76")
 
 # The municipalities whose seventh digit does not follow the rule.
@@ -73,6 +74,14 @@ class Region:
         """A way to write it in a config that leaves no doubt."""
         return f"{self.name}/{self.state}" if self.kind == "municipality" and self.state else self.id
 
+    @property
+    def ancestors(self) -> tuple["Region", ...]:
+        """The places that it lies within, the nearest first."""
+        if not self.parent:
+            return ()
+        parent = _state(self.parent) if self.parent == self.state else identify(self.parent)
+        return parent, *parent.ancestors
+
 
 BRAZIL = Region("BR", "Brasil", kind="country")
 UNNAMED = Region("", "")
@@ -98,7 +107,9 @@ def state_letters(text: str) -> str | None:
 
 def identify(name: str = "", code: str = "", state: str = "", country: str = "", *, town: bool = False) -> Region:
     """The place that a row's cells name. With `town`, a name such as São Paulo is the city's, not the state's."""
+    whole = name
     name, code, state = _separate(name, code, state)
+    town = town or (name != whole and state_letters(state) in NAMESAKES)
     letters = state_letters(state) or state_letters(code[:2])
     letters = letters or (state.upper() if re.fullmatch("[A-Za-z]{2}", state) and not _is_brazil(state) else None)
     folded = fold(name)
@@ -120,6 +131,11 @@ def identify(name: str = "", code: str = "", state: str = "", country: str = "",
     return Region(slug(name), name, None, "municipality" if town else "other", parent)
 
 
+def best_named(first: Region, second: Region) -> Region:
+    """Of two spellings of one place, the first, unless it is a bare code or in capitals and the second is not."""
+    return min(first, second, key=lambda region: (region.name == region.id, region.name.isupper()))
+
+
 def answers_to(region: Region, text: str) -> bool:
     """Whether `text` names the region: by id, code or name in any case, or by a pattern such as `BA/*`."""
     if text.endswith("*"):
@@ -133,8 +149,11 @@ def answers_to(region: Region, text: str) -> bool:
     if named.kind != "other" and named.id == region.id:
         return True
     if named.kind == "municipality" and not named.id.isdigit():
-        return region.kind == "municipality" and (_key(named.name), named.state) == (_key(region.name), region.state)
-    return folded in (_key(region.id), _key(region.name))
+        return region.kind == "municipality" and (name_key(named.name), named.state) == (
+            name_key(region.name),
+            region.state,
+        )
+    return folded in (name_key(region.id), name_key(region.name))
 
 
 def is_named(region: Mapping[str, Any], text: str) -> bool:
@@ -144,11 +163,11 @@ def is_named(region: Mapping[str, Any], text: str) -> bool:
 
 @cache
 def _request(text: str) -> tuple[str, Region]:
-    return _key(text), identify(text)
+    return name_key(text), identify(text)
 
 
 @cache
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """Spaces go too: Santa Bárbara d'Oeste is also written D Oeste and DOeste."""
     return fold(name).replace(" ", "")
 

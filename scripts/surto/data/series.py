@@ -12,6 +12,10 @@ COUNTS = ("cases", "deaths")
 BEDS = ("ward", "icu")
 
 
+def as_day(day: np.datetime64 | date | str) -> np.datetime64:
+    return np.datetime64(day).astype("datetime64[D]")
+
+
 @dataclass(frozen=True)
 class RawSeries:
     """What a source says of one region, on a complete calendar, with NaN where it says nothing.
@@ -27,7 +31,7 @@ class RawSeries:
 
     def until(self, last: np.datetime64 | date | str) -> "RawSeries":
         """What was known on that day."""
-        return self.select(self.dates <= np.datetime64(last, "D"))
+        return self.select(self.dates <= as_day(last))
 
     def select(self, keep: Flags | slice) -> "RawSeries":
         return replace(self, dates=self.dates[keep], reported={k: v[keep] for k, v in self.reported.items()})

@@ -7,6 +7,12 @@ from typing import Literal
 Quantity = Literal["cases", "new_cases", "cumulative_cases", "deaths", "new_deaths", "cumulative_deaths", "ward", "icu"]
 Role = Literal["date", "region", "code", "state", "population", Quantity]
 
+# The Ministry's whole history has 11 million rows in about 1 GB.
+MAX_BYTES = 8_000_000_000  # of a file, unpacked
+MAX_WORKBOOK_BYTES = 1_000_000_000  # of a workbook or a Parquet file, which is held in memory
+MAX_ROWS = 60_000_000
+MAX_YEARS = 60
+
 _WCOTA = "https://raw.githubusercontent.com/wcota/covid19br/master/cases-brazil-"
 BUILT_IN = {
     "wcota-states": (f"{_WCOTA}states.csv",),

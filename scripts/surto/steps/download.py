@@ -1,0 +1,56 @@
+"""Find or fetch the files of each source, and record where they came from."""
+
+import hashlib
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from surto.data.locate import File, addresses, base_name, in_folder, local_files, read_file, tables
+from surto.data.source import Source
+from surto.data.store import update_json
+from surto.files import read_json
+
+
+def run(
+    sources: Sequence[Mapping[str, Any]], data_dir: Path | None, downloads: Path, located: Path, record: Path
+) -> None:
+    """`located` changes only when a file's content does, so nothing else makes ingestion run again."""
+    earlier = read_json(located)["sources"] if located.is_file() else []
+    known = {(file["sha256"], file["name"], repr(item["source"])): file for item in earlier for file in item["files"]}
+    found, credits = [], []
+    for keys in sources:
+        source, files = Source(**keys), []
+        for file, origin in _files(source, data_dir, downloads):
+            with file.path.open("rb") as stream:
+                sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+            about = known.get((sha256, file.name, repr(keys))) or _recognised(file, source)
+            facts = {"name": file.name, "sha256": sha256, "layout": about["layout"], "credit": about["credit"]}
+            files.append({"path": str(file.path), **facts})
+            credits.append(facts | {"address": None, "retrieved": None, "outage": None} | origin)
+        found.append({"source": keys, "files": files})
+    update_json(located, {"sources": found})
+    update_json(record, {"sources": list({(c["name"], c["sha256"]): c for c in credits}.values())})
+
+
+def _files(source: Source, data_dir: Path | None, downloads: Path) -> Iterator[tuple[File, dict[str, Any]]]:
+    if not addresses(source):
+        yield from ((file, {}) for file in local_files(source.path, data_dir))
+        return
+    from surto.data.download import fetch, shown  # slow to import, and local files do without it
+
+    for address in addresses(source):
+        if data_dir and (copies := in_folder(base_name(address), data_dir)):
+            yield File(copies[0], copies[0].name), {"address": shown(address)}
+            continue
+        copy = fetch(address, downloads, lambda file: read_file(file, source, lambda place: False))
+        origin: dict[str, Any] = {"address": shown(address), "retrieved": copy.retrieved}
+        if copy.outage:
+            logging.warning("%s could not be refreshed, so the last good copy is used. %s", copy.file.name, copy.outage)
+            origin["outage"] = {"code": "source_down", "text": copy.outage}
+        yield copy.file, origin
+
+
+def _recognised(file: File, source: Source) -> dict[str, Any]:
+    first = tables(file, source)[0]
+    return {"layout": first.description, "credit": source.credit or first.credit}
