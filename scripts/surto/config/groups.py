@@ -18,6 +18,8 @@ from pydantic import (
 
 from surto.config.base import Section
 from surto.config.sources import Name, Names
+from surto.models.groups.reading import read_sizes, read_structure
+from surto.models.model import Model
 
 
 def _existing(path: Path, info: ValidationInfo) -> Path:
@@ -127,6 +129,17 @@ class Groups(Section):
             if getattr(self, key) is None and any(getattr(change, key) is not None for change in self.changes):
                 raise ValueError(f"A change gives `{key}`, so give the `{key}` that holds from day 0 too.")
         return self
+
+    def check_simulation(self, model: Model, population: float) -> None:
+        """Read the files and matrices now, so that a mistake in them shows before any job starts."""
+        keys = self.model_dump(mode="json")
+        read_structure(model, keys, read_sizes(keys["sizes"], population))
+
+    def check_fit(self) -> None:
+        if self.sizes is not None:
+            raise ValueError("In a fit the groups are regions, with their own populations. Remove `groups.sizes`.")
+        if self.stochastic:
+            raise ValueError("A fit's bands come from its draws. `groups.stochastic` is for `simulations`.")
 
     def files(self) -> list[Path]:
         """The CSV files that these keys name."""

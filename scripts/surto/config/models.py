@@ -163,6 +163,10 @@ class Simulation(Section):
     def _sound(self) -> Self:
         _check_together(self.models, self.scenarios)
         for entry in self.models:
+            if own := [name for name in entry.fixed if "[" in name]:
+                raise ValueError(f"In a simulation, give {own[0]} under `groups.parameters` or `groups.initial`.")
+            if entry.groups:
+                entry.groups.check_simulation(entry.model(), self.population)
             known = [*entry.model().compartments, POPULATION]
             for unknown in sorted({name for text in self.show.values() for name in names(parse(text))} - {*known}):
                 raise ValueError(f"`show` names {unknown!r}, which {entry.label} lacks.{suggest(unknown, known)}")
@@ -188,6 +192,8 @@ class ModelsConfig(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         _check_together(self.models, self.scenarios)
+        for groups in filter(None, (entry.groups for entry in self.models)):
+            groups.check_fit()
         _require_distinct((simulation.id for simulation in self.simulations), "simulations have the id", "name")
         return self
 

@@ -34,11 +34,11 @@ def test_noise_has_its_deviation_and_leaves_the_mean_of_rare_contacts(grouped):
 
 
 def test_noise_chooses_who_moves_but_not_how_many(grouped):
-    keys = {"movement": {"matrix": {"B": {"A": 100}}, "unit": "people"}, "initial": {"R": {"A": 2500}}}
+    keys = {"movement": {"matrix": {"B": {"A": 100}}, "unit": "people"}, "initial": {"R": {"A": 500}}}
     found = runs(grouped("sir", SIZES, **keys, solver="euler", stochastic={"kind": "noise", "runs": 4000}), 1)
     np.testing.assert_allclose(found["S[B]"][1] + found["R[B]"][1], 3100)
-    # u / (u + v) has the variance 3/4 - log 2.
-    assert found["R[B]"][1].std() == pytest.approx(100 * np.sqrt(0.75 - np.log(2)), rel=0.05)
+    # A tenth of A is in R, so 10 (1 + 0.9 (u - v)) of them move.
+    assert (found["R[B]"][1].mean(), found["R[B]"][1].std()) == pytest.approx((10, 9 / np.sqrt(6)), abs=0.2)
 
 
 @pytest.mark.parametrize("kind", ["noise", "binomial"])

@@ -124,15 +124,19 @@ class Ensemble:
         self.state = after
 
     def _moving(self, period: Period, mobile: Floats) -> State:
-        """The people a day who leave each group, by compartment."""
+        """The people a day who leave each group, by compartment.
+
+        Random weights shift them between compartments, and keep both their number and each one's mean. Weights that
+        were divided by their sum would move the first few infected several times too fast.
+        """
         if not period.leaving.any():
             return {}
-        leaving = period.leaving[:, None] * self.structure.per_person(period, mobile) * mobile
-        shares = {name: self.state[name] for name in self.equations.mobile}
-        if not self._whole_people:
-            shares = {name: count * self.rng.random(count.shape) for name, count in shares.items()}
-        each = leaving / np.maximum(sum(shares.values()), NOBODY)
-        return {name: share * each for name, share in shares.items()}
+        rate = period.leaving[:, None] * self.structure.per_person(period, mobile)
+        if self._whole_people:
+            return {name: rate * self.state[name] for name in self.equations.mobile}
+        weights = {name: self.rng.random(mobile.shape) for name in self.equations.mobile}
+        mean = sum(weight * self.state[name] for name, weight in weights.items()) / np.maximum(mobile, NOBODY)
+        return {name: rate * self.state[name] * (1 + weight - mean) for name, weight in weights.items()}
 
     def _take(self, people: Floats, wanted: list[Floats]) -> tuple[Floats, list[Floats]]:
         """Who is left, and who takes each way out. Where more are wanted than there are, all ways get fewer."""

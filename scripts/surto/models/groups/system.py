@@ -90,8 +90,10 @@ class GroupedSystem:
 
     def complete(self, schedule: Schedule) -> Schedule:
         """The schedule with every parameter: under its plain name, or else under that of each group."""
-        values, named = self._resolve(schedule), {}
-        for name, array in values.arrays.items():
+        values, parameters = self._resolve(schedule), self.model.parameters
+        named = {name: value for name, value in schedule.values.items() if split_name(name)[0] not in parameters}
+        for name in parameters:
+            array = values.arrays[name]
             if len(array) < len(self.groups):
                 named[name] = array[0]
             else:

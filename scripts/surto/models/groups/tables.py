@@ -69,7 +69,7 @@ def _from_file(path: Path, index: Index) -> Matrix:
     if len(labels) != len(index.names) or len(header) != len(index.names) + 1:
         raise InputError(
             f"{path.name} has {len(labels)} rows of {len(header) - 1} values, for {len(index.names)} groups. Name "
-            f"every group in the first row and in the first column, or list the entries in the columns {', '.join(LONG)}"
+            f"every group in the first row and the first column, or list the entries in the columns {', '.join(LONG)}"
         )
     return _from_entries(sheet.cells(), index)
 
