@@ -27,3 +27,15 @@ def quoted(text: str) -> str:
 def listed(items: Iterable[str], most: int = 12) -> str:
     names = list(items)
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def gathered(notes: Iterable[Note]) -> list[Note]:
+    """One note for each kind of flaw in each file."""
+    merged: dict[Any, Note] = {}
+    for note in sorted(notes, key=lambda note: note.get("row", 0)):
+        key = (note["code"], note.get("file"), note.get("series"))
+        if first := merged.get(key):
+            first |= {name: first[name] + note[name] for name in ("count", "cases") if name in note}
+        else:
+            merged[key] = dict(note)
+    return list(merged.values())

@@ -30,8 +30,12 @@ def parse_numbers(texts: pa.Array, decimal: str | None, where: str) -> tuple[Flo
     mark = decimal or _decimal_mark(written, len(others) < len(texts), where)
     values[others] = [_value(text, mark) for text in written]
     bad = np.zeros(len(values), dtype=bool)
-    bad[others] = [not _BLANK.fullmatch(text) for text in written]
+    bad[others] = [not is_blank(text) for text in written]
     return values, bad & np.isnan(values)
+
+
+def is_blank(text: str) -> bool:
+    return bool(_BLANK.fullmatch(text))
 
 
 def is_number(text: str) -> bool:
@@ -40,7 +44,7 @@ def is_number(text: str) -> bool:
 
 def are_numbers(texts: Sequence[str]) -> bool:
     """Whether most of the cells that say anything are numbers."""
-    filled = [text for text in texts if not _BLANK.fullmatch(text)]
+    filled = [text for text in texts if not is_blank(text)]
     return 2 * sum(map(is_number, filled)) >= len(filled)
 
 

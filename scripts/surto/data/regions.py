@@ -72,7 +72,13 @@ class Region:
     @property
     def label(self) -> str:
         """A way to write it in a config that leaves no doubt."""
-        return f"{self.name}/{self.state}" if self.kind == "municipality" and self.state else self.id
+        if self.kind in ("country", "state") or self.name == self.id:
+            return self.id
+        return f"{self.name}/{self.state}" if self.kind == "municipality" and self.state else self.name
+
+    @property
+    def is_real(self) -> bool:
+        return self.kind not in ("unassigned", "total")
 
     @property
     def ancestors(self) -> tuple["Region", ...]:

@@ -13,6 +13,7 @@ from surto.data.combine import add
 from surto.data.notes import Note, listed, quoted
 from surto.data.regions import Region, answers_to, name_key, slug
 from surto.data.series import RawSeries, Series, as_day
+from surto.data.totals import reported_totals
 from surto.errors import InputError, suggest
 
 Day = date | np.datetime64 | str | None
@@ -28,10 +29,15 @@ def select(
     derived: Sequence[Derived] = (),
 ) -> list[RegionData]:
     """Each region once, in the order asked for, and then the derived ones."""
+    atlas = Atlas(sources, requests(regions, derived))
+    return choose(atlas, regions, start, end, population or {}, derived)
+
+
+def requests(regions: Sequence[str], derived: Sequence[Derived]) -> list[str]:
+    """The names that must be found in the sources."""
     made = {name_key(item["name"]) for item in derived}
     parts = [text for item in derived for text in (*item["sum"], *item.get("minus", ()))]
-    atlas = Atlas(sources, [text for text in (*regions, *parts) if name_key(text) not in made])
-    return choose(atlas, regions, start, end, population or {}, derived)
+    return [text for text in (*regions, *parts) if name_key(text) not in made]
 
 
 def choose(
@@ -42,6 +48,7 @@ def choose(
     population: Mapping[str, float],
     derived: Sequence[Derived],
 ) -> list[RegionData]:
+    """`select`, from sources that have been read."""
     unused = set(population)
     made: dict[str, RegionData] = {}
 
@@ -135,7 +142,7 @@ def _within(data: RegionData, start: Day, end: Day) -> RegionData | None:
     if not reported:
         return None
     # Beds from another source may run on; the series ends with the counts, so that its last date is theirs.
-    counts = [values for role, values in reported.items() if "_" in role] or list(reported.values())
+    counts = [totals.values for totals in reported_totals(raw).values()] or list(reported.values())
     known = np.flatnonzero(~np.isnan(counts).all(axis=0))
     raw = replace(raw, reported=reported).select(slice(known[0], known[-1] + 1))
     if start is not None:

@@ -43,10 +43,12 @@ def reported_totals(raw: RawSeries) -> dict[str, Totals]:
         known = np.flatnonzero(~np.isnan(values))
         if not known.size:
             continue
+        under_way = "cases" in found and np.isnan(found["cases"].opening)
+        if _opens_with_placeholder(cumulative, found["cases"].first if under_way else None):
+            values[known[0]], known = np.nan, known[1:]
         first = known[0]
         if values[first] == 0:
             values[:first] = 0
-        under_way = "cases" in found and np.isnan(found["cases"].opening)
         if np.isnan(cumulative[first]) or 0 <= new[first] < values[first]:
             opening = values[first] - new[first]
         elif values[first] == 0 or (not under_way and _starts_from_nothing(values[known], known)):
@@ -69,6 +71,14 @@ def _running_total(new: Floats, cumulative: Floats) -> Floats:
     known = offset[~np.isnan(offset)]
     offset[np.isnan(offset)] = max(known[0], 0) if known.size else 0
     return np.where(np.isnan(cumulative) & ~np.isnan(new), summed + offset, cumulative)
+
+
+def _opens_with_placeholder(cumulative: Floats, cases_begin: int | None) -> bool:
+    """Whether a lone zero comes before totals that are under way, as it does for the Ministry's municipalities."""
+    known = np.flatnonzero(~np.isnan(cumulative))
+    if len(known) < 4 or cumulative[known[0]] != 0 or known[1] > known[0] + 1:
+        return False
+    return known[1] == cases_begin or not _starts_from_nothing(cumulative[known[1:]], known[1:])
 
 
 def _starts_from_nothing(totals: Floats, periods: np.ndarray) -> bool:

@@ -21,7 +21,7 @@ def run(
     found, credits = [], []
     for keys in sources:
         source, files = Source(**keys), []
-        for file, origin in _files(source, data_dir, downloads):
+        for file, origin in files_of(source, data_dir, downloads):
             with file.path.open("rb") as stream:
                 sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
             about = known.get((sha256, file.name, repr(keys))) or _recognised(file, source)
@@ -33,7 +33,8 @@ def run(
     update_json(record, {"sources": list({(c["name"], c["sha256"]): c for c in credits}.values())})
 
 
-def _files(source: Source, data_dir: Path | None, downloads: Path) -> Iterator[tuple[File, dict[str, Any]]]:
+def files_of(source: Source, data_dir: Path | None, downloads: Path) -> Iterator[tuple[File, dict[str, Any]]]:
+    """Each file of a source, and what is known of its origin."""
     if not addresses(source):
         yield from ((file, {}) for file in local_files(source.path, data_dir))
         return

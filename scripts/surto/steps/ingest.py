@@ -8,7 +8,7 @@ from typing import Any
 from surto.data.atlas import RegionData
 from surto.data.clean import clean
 from surto.data.locate import File
-from surto.data.reading.rows import gathered
+from surto.data.notes import gathered
 from surto.data.regions import SYNTHETIC
 from surto.data.selection import select, skip_reason
 from surto.data.source import Source
@@ -32,7 +32,7 @@ def run(located: Path, settings: Mapping[str, Any], raw: Path, manifest: Path) -
         save_raw(raw / f"{name}.json", data.raw, facts[name])
     write_json(manifest, {"regions": [facts[name] for name in regions], "members": [facts[name] for name in members]})
     on_files = {repr(note): note for data in chosen for note in data.notes if "file" in note}
-    for note in gathered(list(on_files.values())):
+    for note in gathered(on_files.values()):
         logging.warning("%s", say(note, "en"))
 
 

@@ -54,8 +54,8 @@ def _report(rows: Rows, columns: Columns, again: np.ndarray, rule: str | None, f
                 "where: {NAME: VALUE}       # only some rows are wanted",
             )
         )
-    flaws.add("conflicting_rows", rows, conflict, lambda row: {"date": rows.date(row)})
-    flaws.add("repeated_rows", rows, again & ~conflict, lambda row: {"date": rows.date(row)})
+    flaws.add("conflicting_rows", rows, conflict)
+    flaws.add("repeated_rows", rows, again & ~conflict)
 
 
 def _sums(values: Floats, starts: np.ndarray) -> Floats:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from surto.data.namesakes import fuller_names, unified
 from surto.data.reading.columns import Columns
 from surto.data.regions import NAMESAKES, UNNAMED, Region, identify, slug, state_letters
 
@@ -40,6 +41,8 @@ def places_of(keys: Sequence[Key], columns: Columns) -> list[Region]:
     places = [place_of(key, columns) for key in keys]
     if not columns.layout and "region" in columns.roles and "code" not in columns.roles:
         places = _among_their_kind(places, [key["region"] for key in keys])
+    fuller = fuller_names(places)
+    places = [unified(place, fuller) for place in places]
     states = {place.state for place in places if place.kind in ("municipality", "state")}
     if len(states) == 1 and (state := states.pop()):
         places = [

@@ -63,6 +63,7 @@ def read_records(columns: Columns, source: Source, wanted: Wanted | None = None)
     if "cumulative_cases" in columns.roles:  # rows of totals that are left out take no cases with them
         for note in (note for notes in records.flaws.found.values() for note in notes if "cases" in note):
             note["cases"] = 0.0
+    _compare_columns(records, rows)
     records.span = (np.datetime64(int(days[0]), "D"), np.datetime64(int(days[-1]), "D"))
     records.populations = _populations(rows)
     _split(records, rows, int(days[-1]))
@@ -131,7 +132,7 @@ def _remarks(columns: Columns, scanned: Scan) -> Flags:
 def _drop_strays(records: Records, rows: Rows, days: np.ndarray) -> np.ndarray:
     first, last = main_span(days, (lambda first, last: False) if records.columns.layout else _oddness(rows))
     stray = (rows.day < first) | (rows.day > last)
-    records.flaws.add("stray_dates", rows, stray, lambda row: {"date": rows.date(row)})
+    records.flaws.add("stray_dates", rows, stray)
     rows.keep(~stray)
     return days[(days >= first) & (days <= last)]
 
@@ -170,6 +171,16 @@ def _to_periods(records: Records, rows: Rows, days: np.ndarray) -> np.ndarray:
     return moved(days)
 
 
+def _compare_columns(records: Records, rows: Rows) -> None:
+    """Note where a table's own new and cumulative counts differ. Publishers' new counts leave out revisions."""
+    following = (np.diff(rows.place) == 0) & (np.diff(rows.day) == records.step)
+    for count in () if records.columns.layout else COUNTS:
+        if f"new_{count}" in rows.values and f"cumulative_{count}" in rows.values:
+            error = np.abs(np.diff(rows.values[f"cumulative_{count}"]) - rows.values[f"new_{count}"][1:])
+            differ = np.concatenate([[False], following & (error > 0.5)])
+            records.flaws.add("columns_disagree", rows, differ, series=count)
+
+
 def _populations(rows: Rows) -> dict[int, float]:
     """Each place's last."""
     values = rows.values.pop("population", np.zeros(0))
@@ -195,7 +206,7 @@ def _split(records: Records, rows: Rows, last_day: int) -> None:
                 reported[role] = np.full(len(calendar), 0.0 if listed else np.nan)
                 reported[role][(days - days[0]) // records.step] = values[start:end]
         records.series[place] = RawSeries(calendar.astype("datetime64[D]"), reported, step=records.step)
-    records.flaws.add("collapsed_total", rows, cut, lambda row: {"date": rows.date(row)})
+    records.flaws.add("collapsed_total", rows, cut)
 
 
 def _before_collapse(rows: Rows, start: int, end: int) -> int:

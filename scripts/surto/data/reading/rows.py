@@ -1,17 +1,15 @@
 """A table's rows as numbers and dates, with a record of each row that could not be taken as it stood."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from surto.arrays import Flags, Floats
-from surto.data.notes import Note, listed, quoted, settle
+from surto.data.notes import Note, gathered, listed, quoted, settle
 from surto.data.numbers import decimal_number, parse_numbers
 from surto.data.reading.columns import Columns
-from surto.data.reading.scan import Scan
+from surto.data.reading.scan import Coded, Scan
 from surto.data.source import Source
 from surto.data.text import fold
 from surto.errors import InputError
@@ -47,7 +45,8 @@ class Flaws:
     file: str
     found: dict[int, list[Note]] = field(default_factory=dict)
 
-    def add(self, code: str, rows: Rows, which: Flags, details: Callable[[int], dict[str, Any]] | None = None) -> None:
+    def add(self, code: str, rows: Rows, which: Flags, cells: Coded | None = None, **details: str) -> None:
+        """Note the count of these rows and the first of them, with its text in `cells`."""
         flagged = np.flatnonzero(which)
         flagged = flagged[np.lexsort((rows.number[flagged], rows.place[flagged]))]
         cases = rows.values.get("new_cases", rows.values.get("cases"))
@@ -55,22 +54,12 @@ class Flaws:
             note = {"code": code, "file": self.file, "count": len(own), "row": int(rows.number[own[0]])}
             if code in ("no_date", "stray_dates"):
                 note["cases"] = 0.0 if cases is None else float(np.nansum(cases[own]))
-            self.found.setdefault(int(rows.place[own[0]]), []).append(note | (details(own[0]) if details else {}))
+            note |= {"value": cells.text(own[0])[:60]} if cells else {}
+            note |= {} if code == "no_date" else {"date": rows.date(own[0])}
+            self.found.setdefault(int(rows.place[own[0]]), []).append(note | details)
 
     def of(self, *places: int) -> list[Note]:
         return gathered([note for place in places for note in self.found.get(place, ())])
-
-
-def gathered(notes: list[Note]) -> list[Note]:
-    """One note for each kind of flaw in each file."""
-    merged: dict[Any, Note] = {}
-    for note in sorted(notes, key=lambda note: note.get("row", 0)):
-        key = (note["code"], note.get("file"), note.get("series"))
-        if first := merged.get(key):
-            first |= {name: first[name] + note[name] for name in ("count", "cases") if name in note}
-        else:
-            merged[key] = dict(note)
-    return list(merged.values())
 
 
 def read_values(columns: Columns, scanned: Scan, source: Source, rows: Rows, dated: Flags, flaws: Flaws) -> None:
@@ -86,8 +75,7 @@ def read_values(columns: Columns, scanned: Scan, source: Source, rows: Rows, dat
                     f"{columns.cite(role)} holds {bad.sum():,} cells that are not counts, the first at row "
                     f"{rows.number[first]:,}: {column.text(first)[:60]!r}. Check `columns` and `decimal` in the config."
                 )
-            name = columns.named(role)
-            flaws.add("bad_numbers", rows, bad, lambda row, c=column, n=name: {"value": c.text(row)[:60], "column": n})  # type: ignore[misc]
+            flaws.add("bad_numbers", rows, bad, column, column=columns.named(role))
     rated = rows.values.pop("rated", None)
     if rated is not None and "rate" in columns.roles and "population" not in rows.values:
         rows.values["population"] = _from_rates(rated, scanned, columns, rows)

@@ -1,0 +1,114 @@
+"""`surto inspect`: how a file is read."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+import numpy as np
+
+from surto.config.load import load_config
+from surto.config.root import Config
+from surto.data.atlas import Atlas, RegionData
+from surto.data.clean import clean
+from surto.data.naming import places_in
+from surto.data.notes import Note, gathered, listed
+from surto.data.reading.records import Records
+from surto.data.selection import choose, requests
+from surto.data.source import Source
+from surto.data.store import series_csv
+from surto.errors import InputError
+from surto.report.text import say, wording
+from surto.steps.download import files_of
+
+Fact = tuple[str, str]
+
+
+@click.command()
+@click.argument("file")
+@click.option("--region", metavar="R", help="Show this region's totals and repairs. A file of one region needs none.")
+@click.option("--csv", is_flag=True, help="Print the region's series.csv, and nothing else.")
+def command(file: str, region: str | None, csv: bool) -> None:
+    """Show how a file is read: layout, encoding, columns, regions, span and repairs.
+
+    FILE is a path, a glob, a URL or a built-in name; or a config (.yaml), whose sources are read as a run would.
+    """
+    config = _config(file, region)
+    settings = config.data_settings()
+    sources = [Source(**keys) for keys in settings["sources"]]
+    with TemporaryDirectory() as downloads:
+        located = [(one, [file for file, _ in files_of(one, config.data_dir, Path(downloads))]) for one in sources]
+        atlas = Atlas(located, requests(config.regions, settings["derived"]))
+    if not csv:
+        for records in atlas.tables:
+            _show(records.columns.table.name, _table(records))
+    if csv or config.regions or config.derived or len(atlas.regions) == 1:
+        chosen = choose(atlas, config.regions, config.start, config.end, config.population, settings["derived"])
+        if csv:
+            _print_csv(chosen[:1] if region and "*" not in region else chosen)
+            return
+        for data in chosen:
+            _show(f"{data.region.name} ({data.region.id})", _region(data))
+    elif atlas.regions:
+        click.echo("For a region's totals and repairs, add --region.")
+
+
+def _config(file: str, region: str | None) -> Config:
+    regions = {"regions": [region]} if region else {}
+    if Path(file).suffix.lower() in (".yaml", ".yml") and "://" not in file:
+        return load_config(Path(file), regions)
+    return load_config(None, {"sources": [file], **regions})
+
+
+def _print_csv(chosen: Sequence[RegionData]) -> None:
+    if len(chosen) > 1:
+        raise InputError(f"--csv is for one region. Give --region one of {listed(d.region.label for d in chosen)}.")
+    for note in chosen[0].notes:
+        click.echo(f"Warning: {say(note, 'en')}", err=True)
+    click.echo(series_csv(chosen[0].raw), nl=False)
+
+
+def _show(title: str, facts: Iterator[Fact]) -> None:
+    lines = [title, *(f"  {name:<12}{text}" for name, text in facts if text), ""]
+    for line in lines:  # a file's own text must not steer the terminal
+        click.echo("".join(letter if letter.isprintable() else " " for letter in line))
+
+
+def _table(records: Records) -> Iterator[Fact]:
+    columns, header = records.columns, records.columns.table.header
+    yield "Layout", columns.description
+    yield "Format", columns.table.form
+    yield "Credit", columns.credit or ""
+    for at, role in enumerate(role for role in columns.roles if role != "rated"):
+        yield "" if at else "Columns", f"{role}: {columns.named(role) or '(no name)'}"
+    if columns.shape != "wide":
+        yield "Not read", listed(name for at, name in enumerate(header) if name and at not in columns.roles.values())
+    places = [place for place in places_in(records).values() if place.id and place.is_real]
+    kinds = ", ".join(f"{kind} {count:,}" for kind, count in Counter(place.kind for place in places).items())
+    yield "Regions", f"{len(places):,} ({kinds}): {listed((p.label for p in places), 6)}" if places else "one, unnamed"
+    if records.span:
+        unit = "weekly, dated by the last day of each week" if records.step == 7 else "daily"
+        yield "Span", f"{records.span[0]} to {records.span[1]}, {unit}"
+    yield from _notes([*records.notes, *records.flaws.of(*records.flaws.found)])
+
+
+def _region(data: RegionData) -> Iterator[Fact]:
+    series, t = clean(data.raw), wording("en")
+    yield "Span", f"{series.dates[0]} to {series.dates[-1]}"
+    unknown = "unknown: give --population to `surto run`, or `population` or an IBGE table in the config"
+    yield "Population", f"{series.population:,.0f}" if series.population else unknown
+    for name, values in series.values.items():
+        if name in series.before:
+            before = f", of which {series.before[name]:,.0f} came before" if series.before[name] >= 0.5 else ""
+            yield t.title(name), f"{series.before[name] + np.nansum(values):,.0f}{before}"
+        elif (known := np.flatnonzero(~np.isnan(values))).size:
+            yield "Beds", f"{name}: {values[known[-1]]:,.0f} in use on {series.dates[known[-1]]}"
+    repairs = Counter((repair.series, repair.kind) for repair in series.repairs)
+    lines = [f"{name}: {t.term(kind)} ({count:,})" for (name, kind), count in repairs.items()]
+    yield from (("" if at else "Repairs", line) for at, line in enumerate(lines or ["none"]))
+    yield from _notes([note for note in data.notes if "file" not in note])
+
+
+def _notes(notes: Sequence[Note]) -> Iterator[Fact]:
+    return (("Note", say(note, "en")) for note in gathered(notes))
