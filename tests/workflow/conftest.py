@@ -37,6 +37,9 @@ def strike(event, arguments):
         os.kill(os.getpid(), signal.SIGKILL)
     elif action == "kill-run":
         os.killpg(0, signal.SIGKILL)
+    elif action == "note":
+        with open("noted", "a") as noted:
+            print(arguments[1], file=noted)
     elif action == "pause":
         open("gate").read()
 
@@ -69,7 +72,7 @@ class Project:
         if fault:
             (hooks := self.folder.parent / "faults").mkdir(exist_ok=True)
             (hooks / "sitecustomize.py").write_text(FAULTS)
-            environment |= {"FAULT": fault, "PYTHONPATH": str(hooks)}
+            environment |= {"FAULT": fault, "PYTHONPATH": f"{hooks}:{environment.get('PYTHONPATH', '')}"}
         return subprocess.Popen(
             [Path(sys.executable).with_name(program), *map(str, arguments)],
             cwd=self.folder,

@@ -123,7 +123,7 @@ def test_upgrading_the_code_redoes_what_it_affects(done, tmp_path):
     package = install_copy(tmp_path)
     done.environment["PYTHONPATH"] = str(tmp_path)
     for file, expected in [
-        ("report/locales/en.toml", REPORTS | {"index"}),
+        ("report/sections/rt.py", REPORTS | {"index"}),
         ("steps/bootstrap.py", from_step("bootstrap-seir") | {"index"}),
     ]:
         with (package / file).open("a") as source:
@@ -142,8 +142,8 @@ def test_jobs_that_start_together_share_one_kernel_with_a_read_only_package(done
     new.environment |= {"PYTHONPATH": str(package.parent), "SURTO_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
     new.config["models"] = ["seir", {"name": "seir", "label": "twin"}]
 
-    assert {"kernel-seir", "kernel-twin"} < new.run().jobs
-    assert len([path for path in cache.rglob("*") if path.is_file() and path.stat().st_size]) == 1
+    assert {"kernel-seir", "kernel-twin"} < new.run(fault="note os.rename .o").jobs
+    assert sorted((new.folder / "noted").read_text().splitlines()) == sorted(map(str, cache.rglob("*.o")))
     assert {path: path.stat().st_mtime_ns for path in package.rglob("*")} == listing
     seir = {name: table for name, table in done.first_tables.items() if "/seir/" in name}
     assert seir.items() < new.tables().items()

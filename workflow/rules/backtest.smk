@@ -11,7 +11,7 @@ checkpoint backtest_ingest:
         mem_mb=growing(3000),
         runtime=growing(20),
     params:
-        call=call(backtest.ingest),
+        call=now(backtest.ingest),
     shell:
         STEP
 
@@ -31,7 +31,7 @@ rule backtest:
         mem_mb=growing(500),
         runtime=growing(20),
     params:
-        call=call(backtest.region),
+        call=after(backtest.region, "backtest_ingest"),
     shell:
         STEP
 
@@ -49,6 +49,6 @@ rule scores:
         mem_mb=growing(2000),
         runtime=growing(20),
     params:
-        call=call(backtest.scores),
+        call=after(backtest.scores, "backtest_ingest"),
     shell:
         STEP

@@ -13,18 +13,18 @@ wildcard_constraints:
     model="[^/]+",
 
 
-def after(files, checkpoint="ingest"):
-    """An input function that waits until ingestion has found the regions."""
+def after(method, checkpoint="ingest"):
+    """Ask the plan only once ingestion has found the regions. Before that, the manifest is the last run's."""
 
     def wait(wildcards):
         getattr(checkpoints, checkpoint).get()
-        return files(**wildcards)
+        return method(**wildcards)
 
     return wait
 
 
-def call(job):
-    return lambda wildcards: job(**wildcards)
+def now(method):
+    return lambda wildcards: method(**wildcards)
 
 
 def growing(amount):
@@ -32,7 +32,7 @@ def growing(amount):
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
-def share_of_cores(wildcards):
+def share_of_cores(**wildcards):
     """A few fits share out all the cores; many get one each."""
     cores = workflow.resource_settings.max_threads or workflow.cores
     return max(1, cores // plan.fit_count)

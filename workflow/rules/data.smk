@@ -11,7 +11,7 @@ checkpoint ingest:
         mem_mb=growing(3000),
         runtime=growing(20),
     params:
-        call=call(plan.ingest),
+        call=now(plan.ingest),
     shell:
         STEP
 
@@ -31,6 +31,6 @@ rule clean:
         mem_mb=growing(500),
         runtime=growing(1),
     params:
-        call=call(plan.clean),
+        call=after(plan.clean),
     shell:
         STEP

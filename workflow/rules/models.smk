@@ -10,7 +10,7 @@ rule kernel:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        call=call(plan.kernel),
+        call=now(plan.kernel),
     shell:
         STEP
 
@@ -29,7 +29,7 @@ rule fit:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        call=call(plan.fit),
+        call=after(plan.fit),
     shell:
         STEP
 
@@ -45,12 +45,12 @@ rule bootstrap:
         f"{layout.LOGS}/{{region}}/bootstrap-{{model}}.log",
     group:
         "region"
-    threads: share_of_cores
+    threads: after(share_of_cores)
     resources:
         mem_mb=growing(500),
         runtime=growing(10),
     params:
-        call=call(plan.bootstrap),
+        call=after(plan.bootstrap),
     shell:
         STEP
 
@@ -71,7 +71,7 @@ rule project:
         mem_mb=growing(500),
         runtime=growing(2),
     params:
-        call=call(plan.project),
+        call=after(plan.project),
     shell:
         STEP
 
@@ -94,6 +94,6 @@ for simulation in plan.simulations:
             mem_mb=growing(500),
             runtime=growing(10),
         params:
-            call=call(partial(plan.simulate, simulation)),
+            call=after(partial(plan.simulate, simulation)),
         shell:
             STEP

@@ -12,7 +12,7 @@ rule outlook:
         mem_mb=growing(500),
         runtime=growing(2),
     params:
-        call=call(plan.outlook),
+        call=after(plan.outlook),
     shell:
         STEP
 
@@ -32,7 +32,7 @@ rule report:
         mem_mb=growing(500),
         runtime=growing(1),
     params:
-        call=call(plan.report),
+        call=after(plan.report),
     shell:
         STEP
 
@@ -49,6 +49,6 @@ rule index:
         f"{layout.LOGS}/index.log",
     localrule: True
     params:
-        call=call(plan.index),
+        call=after(plan.index),
     shell:
         STEP

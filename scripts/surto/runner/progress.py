@@ -63,7 +63,8 @@ class Display(logging.Filter):
             self._failures += 1
         elif record.levelno >= logging.ERROR and self._started:
             self._errors.append(record.getMessage())
-        return not hasattr(record, "stops")  # the command prints that one itself
+        # The command prints the error that stops it. The other line comes before Snakemake says that it has started.
+        return not hasattr(record, "stops") and not str(record.msg).startswith("Assuming unrestricted")
 
     def problem(self) -> str:
         """Why Snakemake stopped, as far as it said."""
