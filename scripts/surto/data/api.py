@@ -13,18 +13,18 @@ from surto.data.series import RawSeries, Series
 from surto.data.source import Source
 from surto.errors import InputError
 
-Path = str | PathLike[str]
+Where = str | PathLike[str]
 
 
 def read_series(
-    path: Path, region: str | int | None = None, *, start: Day = None, end: Day = None, **keys: Any
+    path: Where, region: str | int | None = None, *, start: Day = None, end: Day = None, **keys: Any
 ) -> Series:
     """One region's cleaned series from a file or a glob. A file of one region needs no `region`."""
     return clean(read_raw(path, region, start=start, end=end, **keys))
 
 
 def read_raw(
-    path: Path, region: str | int | None = None, *, start: Day = None, end: Day = None, **keys: Any
+    path: Where, region: str | int | None = None, *, start: Day = None, end: Day = None, **keys: Any
 ) -> RawSeries:
     """One region's series as it was reported. Rows that were left out are told of in a warning."""
     name = None if region is None else str(region)
@@ -39,7 +39,7 @@ def read_raw(
 
 
 def read_regions(
-    sources: Path | Sequence[Path | Mapping[str, Any]],
+    sources: Where | Sequence[Where | Mapping[str, Any]],
     regions: Sequence[str | int] = ("*",),
     *,
     start: Day = None,
@@ -54,7 +54,7 @@ def read_regions(
     return {data.region.id: data for data in found}
 
 
-def _located(item: Path | Mapping[str, Any]) -> Located:
+def _located(item: Where | Mapping[str, Any]) -> Located:
     keys = dict(item) if isinstance(item, Mapping) else {"path": item}
     source = Source(**keys | {"path": fspath(keys["path"])})
     if addresses(source):

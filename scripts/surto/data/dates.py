@@ -66,7 +66,7 @@ def read_date(text: str) -> Readings:
 
 def week_end(text: str) -> datetime.date | None:
     """The last day of an epidemiological week such as 202501 or 01/2025, or of an ISO week such as 2025-W01."""
-    if not (found := _WEEK.fullmatch(fold(text.strip().removesuffix(".0")))):
+    if not (found := _WEEK.fullmatch(fold(re.sub(r"[.,]00?$|(?<=^\d{3})\D", "", text.strip())))):
         return None
     year, week = int(found[1] or found[5]), int(found[3] or found[4])
     try:

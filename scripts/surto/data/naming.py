@@ -14,8 +14,8 @@ Places = dict[int, Region]
 
 def places_in(records: Records) -> Places:
     """Without the footnotes that stood in a column of names. A published layout may hold rows that were not kept."""
-    real = records.series.keys() | records.populations.keys()
-    return {at: place for at, place in enumerate(records.places) if records.columns.layout or at in real}
+    real = records.dated if records.columns.layout else records.series.keys() | records.populations.keys()
+    return {at: place for at, place in enumerate(records.places) if at in real}
 
 
 def picked(tables: Sequence[Records], text: str) -> list[Places]:

@@ -14,7 +14,9 @@ from surto.errors import InputError
 MAX_COUNT = 1e11  # more than there are people
 
 _BLANK = re.compile(r"|[-\u2013\u2014.?]+|n[./]?[ad]\.?|#n/[ad]|nan|null|none|<na>|s/[id]", re.IGNORECASE)
-_DRESSING = re.compile(r"(?<=\d)\s*(\(\d+\)|\(?\*+\)?)$|^=|[\s'\"\u2019\u200b\ufeff]")  # footnote marks, padding
+# Footnote marks and padding.
+_DRESSING = re.compile(r"(?<=\d)\s*(\(\d+\)|\(?[*¹²³]+\)?)$|^=|[\s'\"\u2019\u200b\ufeff]")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
     mark: re.compile(rf"[-+]?(\d+|[1-9]\d{{0,2}}(\{other}\d{{3}})+|(?=\{mark}\d))(\{mark}\d*)?(e[-+]?\d{{1,3}})?", re.I)
     for mark, other in (".,", ",.")
@@ -68,8 +70,8 @@ def _value(text: str, mark: str) -> float:
 def _decimal_mark(texts: Sequence[str], some_plain: bool, where: str) -> str:
     """Counts are whole, so 1.234 is above a thousand unless the column shows that it has fractions."""
     marked = [text for text in texts if ("." in text or "," in text) and is_number(text)]
-    sure = {mark: [t for t in marked if not _FORMS[other].fullmatch(t)] for mark, other in (".,", ",.")}
-    either = [text for text in marked if all(form.fullmatch(text) for form in _FORMS.values())]
+    sure = {mark: [t for t in marked if _FORMS[mark].fullmatch(t) and not _EITHER.fullmatch(t)] for mark in ".,"}
+    either = [text for text in marked if _EITHER.fullmatch(text)]
     if not either:
         return max(sure, key=lambda mark: len(sure[mark]))
     thousands = either[0][-4]

@@ -90,6 +90,7 @@ class Region:
 
 
 BRAZIL = Region("BR", "Brasil", kind="country")
+TOTAL = Region("total", "Total", kind="total")
 UNNAMED = Region("", "")
 
 
@@ -124,7 +125,7 @@ def identify(name: str = "", code: str = "", state: str = "", country: str = "",
         return Region(f"{letters or ''}?", name, letters, "unassigned", letters)
     if coded:
         return Region(ibge_code(code), name or ibge_code(code), letters, "municipality", letters)
-    if not folded or _TOTAL.fullmatch(folded):
+    if not folded or is_total(name):
         return _whole(letters, state or country or code, bool(folded))
     if _is_brazil(name) and not letters:
         return BRAZIL
@@ -135,6 +136,10 @@ def identify(name: str = "", code: str = "", state: str = "", country: str = "",
         return Region(slug(f"{name} {letters}"), name, letters, "municipality", letters)
     parent = identify(country).id if country else None
     return Region(slug(name), name, None, "municipality" if town else "other", parent)
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(fold(text)))
 
 
 def best_named(first: Region, second: Region) -> Region:
@@ -194,11 +199,11 @@ def _whole(letters: str | None, above: str, total: bool) -> Region:
     """The place of a row that names no municipality."""
     if letters:
         return _state(letters)
-    if _is_brazil(above) or _TOTAL.fullmatch(fold(above)):
+    if _is_brazil(above) or is_total(above):
         return BRAZIL
     if not _UNKNOWN.fullmatch(fold(above)) and not above.isdigit():
         return Region(slug(above), above)
-    return Region("total", "Total", kind="total") if total else Region("?", "", kind="unassigned")
+    return TOTAL if total else Region("?", "", kind="unassigned")
 
 
 def _state(letters: str) -> Region:

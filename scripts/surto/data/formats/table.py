@@ -17,7 +17,7 @@ HEADER_ROWS = 60  # the header is among the first rows
 SAMPLE_ROWS = 500
 
 _REMARK = re.compile(
-    r"[*#(]|(fontes?|sources?|notas?|notes?|obs|observa\w+|legenda|elabora\w+|atualiza\w+|updated|gerado|generated"
+    r"[*#(`]|(fontes?|sources?|notas?|notes?|obs|observa\w+|legenda|elabora\w+|atualiza\w+|updated|gerado|generated"
     r"|(sub)?tota(l|is)|soma|m[eé]dia)\b|\D+:",
     re.IGNORECASE,
 )

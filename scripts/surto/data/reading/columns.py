@@ -222,7 +222,7 @@ def _populations(found: Columns) -> Columns:
 
 def _quantity_labels(table: Table, spread: Sequence[int]) -> int | None:
     """The column of a wide table whose cells are names such as Casos and Óbitos, if each comes once."""
-    for at in range(spread[0]):
+    for at in sorted(set(range(len(table.header))) - set(spread)):
         labels = table.sampled(at)
         if any(meaning(label) in QUANTITIES for label in labels) and len(set(labels)) == len(labels):
             return at
@@ -233,8 +233,9 @@ def _by_date(found: Columns, spread: Sequence[int], source: Source) -> Columns:
     table = found.table
     found.roles = {role: at for role, at in found.roles.items() if role in (*PLACES, "population")}
     if not any(role in found.roles for role in PLACES) and "region" not in source.columns:
-        texts = [at for at in range(spread[0]) if not are_numbers(table.sampled(at))]
-        found.roles |= {"region": texts[0]} if texts else {}
+        texts = [at for at in range(len(table.header)) if at not in spread and not are_numbers(table.sampled(at))]
+        if texts:  # names, rather than their abbreviations
+            found.roles["region"] = max(texts, key=lambda at: len("".join(set(table.sampled(at)))))
     return _melted(found, spread, "date", source)
 
 

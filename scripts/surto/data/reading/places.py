@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from surto.data.namesakes import fuller_names, unified
 from surto.data.reading.columns import Columns
-from surto.data.regions import NAMESAKES, UNNAMED, Region, identify, slug, state_letters
+from surto.data.regions import BRAZIL, NAMESAKES, TOTAL, UNNAMED, Region, identify, is_total, slug, state_letters
 
 Key = dict[str, str]  # cells by role
 
@@ -23,7 +23,7 @@ def place_of(key: Key, columns: Columns) -> Region:
     if state_code and code.isdigit() and len(code) <= 5 and code != state_code:  # IBGE splits the code in two
         code = state_code + code.zfill(5)
     elif columns.layout and columns.layout.weekly and len(code) > 9:  # InfoDengue's row id starts with the code
-        code = code[:7] if code.isdigit() else ""
+        code = code[:7] if code[:10].isdigit() else ""
     name = cells.get("town") or cells.get("region", "")
     state = cells.get("state") or state_code or (columns.layout.state if columns.layout else "")
     if not state and not name and not code and (not cells or (columns.layout and columns.layout.weekly)):
@@ -41,6 +41,9 @@ def places_of(keys: Sequence[Key], columns: Columns) -> list[Region]:
     places = [place_of(key, columns) for key in keys]
     if not columns.layout and "region" in columns.roles and "code" not in columns.roles:
         places = _among_their_kind(places, [key["region"] for key in keys])
+    if not columns.layout and len({place.state for place in places} - {None}) < 27:  # a total of some is not Brazil's
+        named = ("bra" in slug(" ".join(key.values())) or not any(map(is_total, key.values())) for key in keys)
+        places = [TOTAL if place == BRAZIL and not said else place for place, said in zip(places, named, strict=True)]
     fuller = fuller_names(places)
     places = [unified(place, fuller) for place in places]
     states = {place.state for place in places if place.kind in ("municipality", "state")}

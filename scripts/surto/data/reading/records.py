@@ -32,6 +32,7 @@ class Records:
     columns: Columns
     places: list[Region]
     flaws: Flaws
+    dated: set[int]  # the places that have a row with a date
     series: dict[int, RawSeries] = field(default_factory=dict)
     populations: dict[int, float] = field(default_factory=dict)
     span: tuple[np.datetime64, np.datetime64] | None = None
@@ -46,7 +47,7 @@ class Records:
 def read_records(columns: Columns, source: Source, wanted: Wanted | None = None) -> Records:
     scanned = scan(columns, wanted)
     places, position = _distinct(scanned.places)
-    records = Records(columns, places, Flaws(columns.table.name))
+    records = Records(columns, places, Flaws(columns.table.name), set(position[list(scanned.dated)].tolist()))
     rows = Rows(position[scanned.place], np.zeros(len(scanned.rows), np.int32), scanned.rows, {})
     if columns.shape == "populations":
         read_values(columns, scanned, source, rows, np.ones(len(rows.day), bool), records.flaws)

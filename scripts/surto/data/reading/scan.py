@@ -1,12 +1,14 @@
 """One pass over a table, which keeps the rows of the places that are wanted."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from surto.data.dates import read_date, week_end
 from surto.data.formats.table import Block
 from surto.data.reading.columns import PLACES, TIMES, Columns
 from surto.data.reading.places import Key, place_of, places_of
@@ -35,6 +37,7 @@ class Coded:
 @dataclass
 class Scan:
     places: list[Region]  # all of the table's, wanted or not
+    dated: set[int]  # those that have a row with a date: the rest are blanks and footnotes
     times: list[str]  # all distinct texts of the date, likewise
     place: np.ndarray  # of each row that was kept, as a position in `places`
     time: np.ndarray
@@ -56,6 +59,8 @@ def scan(columns: Columns, wanted: Wanted | None) -> Scan:
     sieve = _Sieve(columns, wanted) if wanted and columns.layout and not columns.layout.weekly else None
     keys: dict[tuple[str, ...], int] = {}
     times: dict[tuple[str, ...], int] = {}
+    readable: list[bool] = []
+    dated: set[int] = set()
     place, time, rows, count = [], [], [], 0
     cells: dict[int, list[pa.Array]] = {at: [] for at in kept}
     for block in table.blocks(sorted({*roles.values(), *kept, *columns.where})):
@@ -64,7 +69,9 @@ def scan(columns: Columns, wanted: Wanted | None) -> Scan:
         block = _where(block, columns)
         here = _numbered(block, [roles[role] for role in naming], keys)
         when = _numbered(block, timing, times)
-        keep = np.flatnonzero(sieve.flags(naming, list(keys))[here]) if sieve else np.arange(len(here))
+        readable += [_reads(parts) for parts in islice(times, len(readable), None)]
+        dated.update(np.unique(here[np.array(readable, dtype=bool)[when]]).tolist())
+        keep = np.flatnonzero(sieve.flags(naming, keys, dated)[here]) if sieve else np.arange(len(here))
         place.append(here[keep])
         time.append(when[keep])
         rows.append(block.rows[keep])
@@ -74,7 +81,7 @@ def scan(columns: Columns, wanted: Wanted | None) -> Scan:
         raise InputError(f"No row of {table.name} has the values that `where` asks for. Check their spelling.")
     places = places_of([Key(zip(naming, key, strict=True)) for key in keys], columns)
     joined = [np.concatenate([np.zeros(0, np.int32), *pieces]) for pieces in (place, time, rows)]
-    return Scan(places, [" ".join(parts).strip() for parts in times], joined[0], joined[1], joined[2], cells)
+    return Scan(places, dated, [" ".join(parts).strip() for parts in times], joined[0], joined[1], joined[2], cells)
 
 
 class _Sieve:
@@ -85,14 +92,14 @@ class _Sieve:
         self.chains: list[list[tuple[str, bool]]] = []
         self.keep = np.zeros(0, dtype=bool)
 
-    def flags(self, naming: Sequence[str], keys: Sequence[tuple[str, ...]]) -> np.ndarray:
+    def flags(self, naming: Sequence[str], keys: Collection[tuple[str, ...]], dated: set[int]) -> np.ndarray:
         if len(keys) > len(self.chains):
-            for key in keys[len(self.chains) :]:
+            for key in islice(keys, len(self.chains), None):
                 region = place_of(Key(zip(naming, key, strict=True)), self.columns)
                 self.chains.append(
                     [(step.id, not step.id or self.wanted(step)) for step in (region, *region.ancestors)]
                 )
-            seen = {chain[0][0] for chain in self.chains}
+            seen = {self.chains[at][0][0] for at in dated}
             self.keep = np.array([self._needed(chain, seen) for chain in self.chains])
         return self.keep
 
@@ -106,10 +113,15 @@ class _Sieve:
         return False
 
 
+def _reads(parts: Sequence[str]) -> bool:
+    text = " ".join(parts)
+    return any(read_date(text)) or bool(week_end(text))
+
+
 def _where(block: Block, columns: Columns) -> Block:
     for at, values in columns.where.items():
-        coded = block.cells[at].dictionary_encode()
-        keep = np.flatnonzero(Coded(coded.dictionary, coded.indices.to_numpy()).flags(lambda t, v=values: fold(t) in v))  # type: ignore[misc]
+        accepted = [text for text in block.cells[at].unique().to_pylist() if fold(text.removesuffix(".0")) in values]
+        keep = pc.indices_nonzero(pc.is_in(block.cells[at], pa.array(accepted, pa.string()))).to_numpy()
         block = Block({column: cells.take(keep) for column, cells in block.cells.items()}, block.rows[keep])
     return block
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from surto.data.formats.table import Block, Table, in_memory, is_remark
+from surto.data.formats.table import Block, Table, in_memory
 from surto.data.headers import CASES, CUMULATIVE, DEATHS, NEW, words
 from surto.data.notes import NotData, settle
 
@@ -33,7 +33,7 @@ def melt(table: Table, spread: Sequence[int]) -> Table:
 
 def transpose(table: Table, label: int, spread: Sequence[int]) -> Table:
     """A table with a row for each quantity and a column for each date, turned on its side."""
-    rows = [row for row in table.sample if not is_remark(row[label + 1 :])]
+    rows = [row for row in table.sample if row[label] and any(row[at] for at in spread)]
     turned = [
         ["date", *(row[label] for row in rows)],
         *([table.header[at], *(row[at] for row in rows)] for at in spread),
