@@ -23,6 +23,7 @@ derived:
 models:
   - name: gseir
     change_points: 2
+    initial: {E: I}  # the data fix only their sum
     groups:
       mixing: 0.1  # an assumption: a tenth of each person's contacts are spread over the whole area
   - seir  # the area as one population, to compare with

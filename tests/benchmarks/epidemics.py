@@ -1,4 +1,4 @@
-"""Synthetic SEIR epidemics with known R0 and R(t), reported with each kind of noise."""
+"""Synthetic epidemics with known R0 and R(t), reported with each kind of noise."""
 
 import itertools
 import zlib
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.integrate import solve_ivp
+from scipy.signal import lfilter
 from scipy.special import gammaincinv, ndtr
 
 from surto.data.clean import clean
@@ -16,6 +17,8 @@ NOISES = ("poisson", "overdispersed", "autocorrelated", "weekend gaps")
 TOWNS = {"small": (30_000, 20), "large": (3_000_000, 400)}  # people, and how many are infectious on day 0
 SIZE = 10  # of the negative binomial
 CORRELATION = 0.6  # of one day's reporting error with the next day's
+HARDER = ("weekdays and a dump", "slow drift", "superspreading")
+WEEKDAYS = np.array([0.6, 1.4, 1.4, 1.25, 1.15, 0.8, 0.4])
 
 
 @dataclass(frozen=True)
@@ -81,3 +84,29 @@ def _published(expected, dates, noise, rng):
     factor = 1 if noise == "poisson" else gammaincinv(SIZE, ndtr(error)) / SIZE
     cumulative = np.cumsum(rng.poisson(expected * factor)).astype(float)
     return np.where(np.is_busday(dates), cumulative, np.nan) if noise == "weekend gaps" else cumulative
+
+
+def renewal_epidemic(reporting, daily_cases, weights, seed):
+    """100 days of the renewal equation, with a sudden fall of R in every second one: the counts and the true R(t).
+
+    The truth for a date is the mean of R over the 7 days that end on it, weighted by their infectiousness.
+    """
+    rng = np.random.default_rng([seed, zlib.crc32(f"{reporting} {daily_cases}".encode())])
+    days = np.arange(100)
+    falling = np.where(days < rng.uniform(35, 60), rng.uniform(1.2, 1.5), rng.uniform(0.7, 0.9))
+    r = falling if seed % 2 else np.full(len(days), rng.uniform(0.95, 1.25))
+    cases, pressure, noise = [daily_cases] * len(weights), [], rng.gamma(SIZE, 1 / SIZE, len(days))
+    for day in days:
+        pressure.append(cases[1 - len(weights) :] @ weights[:0:-1])
+        due = r[day] * pressure[-1]
+        cases.append(rng.poisson(due * noise[day]) if reporting == "superspreading" else due)
+    counts = np.array(cases[-len(days) :], dtype=float)
+    if reporting == "slow drift":
+        drift = lfilter([0.6], [1, -0.8], rng.standard_normal(2 * len(days)))[len(days) :]
+        counts = rng.poisson(counts * np.exp(drift / np.sqrt(SIZE))).astype(float)
+    if reporting == "weekdays and a dump":
+        counts = rng.poisson(counts * noise * WEEKDAYS[(days + rng.integers(7)) % 7]).astype(float)
+        day = rng.integers(20, 90)
+        counts[day] += round(30 * cases[len(weights) + day])
+    week = np.ones(7)
+    return counts, np.convolve(r * pressure, week)[days] / np.convolve(pressure, week)[days].clip(1e-9)

@@ -1,18 +1,27 @@
-"""How often the default 95% intervals hold the truth: python tests/benchmarks/intervals.py [EPIDEMICS]
+"""How often the default 95% intervals hold the truth: make bench-intervals [ARGS="rt --epidemics 50"]
 
-The true R(t) is that of the noise-free reported cases: their total over the 7 days that end on a date, over their
-infectiousness in those days under the default serial interval.
+The true R(t) of an SEIR epidemic is that of its noise-free reported cases: their total over the 7 days that end on a
+date, over their infectiousness in those days under the default serial interval. Settings were chosen on seeds from
+1000 on, and this reports on seeds from 0.
 """
 
-import sys
+import argparse
+import itertools
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from epidemics import CELLS, cleaned, epidemic
+from epidemics import CELLS, HARDER, cleaned, epidemic, renewal_epidemic
 
+from surto.config.models import Bootstrap
 from surto.config.outlook import SerialInterval
+from surto.inference.bootstrap import bootstrap
+from surto.inference.fit import fit
+from surto.inference.problem import pose
 from surto.inference.rt.cori import cori
 from surto.inference.rt.headline import headline
 from surto.inference.rt.infectiousness import serial_weights
+from surto.inference.settings import FitSettings
+from surto.models.library import load_model
 
 WEIGHTS = serial_weights(**SerialInterval().model_dump())
 TARGET = (0.90, 0.98)
@@ -30,29 +39,59 @@ def held(estimate, truth):
     return np.where(estimate.reason == "", (estimate.lower <= truth) & (truth <= estimate.upper), np.nan)
 
 
-def rt_coverage(cell, seeds):
-    """The share of intervals that hold the truth, under each way of looking at the same epidemics."""
+def rt_coverage(trials):
+    """The share of intervals that hold the truth, under each way of looking at the same (cases, true R(t)) pairs."""
     hits = {"all days": [], "latest day": [], "weekly data": [], "cori": []}
-    for seed in seeds:
-        simulated = epidemic(cell, seed)
-        series, truth = cleaned(simulated), true_rt(simulated.expected)
-        cases, before = series.values["cases"], series.before["cases"]
-        daily = held(headline(cases, WEIGHTS, 1, before), truth)
+    for cases, truth in trials:
+        daily = held(headline(cases, WEIGHTS), truth)
         hits["all days"] += list(daily)
         hits["latest day"].append(daily[-1])
         weekly = cases[: len(cases) // 7 * 7].reshape(-1, 7).sum(axis=1)
-        hits["weekly data"] += list(held(headline(weekly, WEIGHTS, 7, before), truth[6::7]))
-        hits["cori"] += list(held(cori(cases, WEIGHTS, 1, before), truth))
+        hits["weekly data"] += list(held(headline(weekly, WEIGHTS, 7), truth[6::7]))
+        hits["cori"] += list(held(cori(cases, WEIGHTS), truth))
     return {name: np.nanmean(values) for name, values in hits.items()}
 
 
-def main(count=200):
-    for cell in CELLS:
-        found = rt_coverage(cell, range(1000, 1000 + count))
-        if cell == CELLS[0]:
-            print(f"| {count} epidemics each | {' | '.join(found)} |\n{'|---' * (len(found) + 1)}|")
-        print(f"| {cell} | {' | '.join(f'{share:.1%}' for share in found.values())} |", flush=True)
+def seir_rt(cell, seeds):
+    simulated = (epidemic(cell, seed) for seed in seeds)
+    return rt_coverage((cleaned(each).values["cases"], true_rt(each.expected)) for each in simulated)
+
+
+def harder_rt(cell, seeds):
+    return rt_coverage(renewal_epidemic(*cell, WEIGHTS, seed) for seed in seeds)
+
+
+def seir_r0(cell, seeds):
+    model, defaults, hits = load_model("seir"), Bootstrap(), []
+    for seed in seeds:
+        simulated, rng = epidemic(cell, seed), np.random.default_rng(seed)
+        found = fit(pose(model, cleaned(simulated), FitSettings()), rng)
+        _, lower, upper = bootstrap(found, defaults.replicates, defaults.method, rng).R0
+        hits.append(lower <= simulated.r0 <= upper)
+    return {"R0": np.mean(hits)}
+
+
+PARTS = {
+    "rt": (seir_rt, {str(cell): cell for cell in CELLS}),
+    "harder": (harder_rt, {f"{kind}, from {n} cases a day": (kind, n) for kind in HARDER for n in (5, 200)}),
+    "r0": (seir_r0, {str(cell): cell for cell in CELLS}),
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=PARTS, help="by default, all")
+    parser.add_argument("--epidemics", type=int, default=200)
+    given = parser.parse_args()
+    print(f"The target is {TARGET[0]:.0%} to {TARGET[1]:.0%}.")
+    with ProcessPoolExecutor() as pool:
+        for measure, cells in [PARTS[given.part]] if given.part else PARTS.values():
+            results = pool.map(measure, cells.values(), itertools.repeat(range(given.epidemics)))
+            for row, (name, found) in enumerate(zip(cells, results, strict=True)):
+                if row == 0:
+                    print(f"\n| {given.epidemics} epidemics each | {' | '.join(found)} |\n{'|---' * (len(found) + 1)}|")
+                print(f"| {name} | {' | '.join(f'{share:.1%}' for share in found.values())} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

@@ -1,11 +1,13 @@
 """What reporting does to counts, and transmission does not: outages, dumps of old cases and the weekday pattern."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from surto.arrays import Flags, Floats
+from surto.arrays import Floats
+from surto.data.series import COUNTS, Repair, Series
 
 NEARBY = 14  # days on each side that show what is usual
 DUMP_RATIO = 3.0  # a dump exceeds this many times the high counts around it ...
@@ -19,10 +21,10 @@ PATTERN_CASES = 10.0  # the weight, in cases, of the belief that all weekdays ar
 
 @dataclass(frozen=True)
 class Regular:
-    """Counts as steady reporting would have given them, and the periods that had to be changed."""
+    """Counts as steady reporting would have given them, and what was cut from each period as a dump."""
 
     counts: Floats
-    flagged: Flags
+    dumped: Floats
 
 
 def regularise(counts: Floats, step: int = 1) -> Regular:
@@ -31,8 +33,22 @@ def regularise(counts: Floats, step: int = 1) -> Regular:
     A catch-up goes back into the outage before it. A dump is cut to the usual count, so the total falls: its cases
     belong to some unknown earlier time. An outage that is still going on at the end becomes NaN.
     """
-    steady = _without_dumps(_without_outages(counts, step), step)
-    return Regular(steady, ~np.isclose(steady, counts, equal_nan=True))
+    resumed = _without_outages(counts, step)
+    steady = _without_dumps(resumed, step)
+    return Regular(steady, resumed - steady)
+
+
+def anomalies(series: Series) -> Iterator[Repair]:
+    """Each outage and dump, with the count that `regularise` moves or cuts. The series itself keeps them."""
+    for name in (name for name in COUNTS if name in series.values):
+        counts = series.values[name]
+        regular = regularise(counts, series.step)
+        returned = regular.counts + regular.dumped - counts
+        awaited = np.isnan(regular.counts) & np.isfinite(counts)
+        kinds = ("outage", (returned > 1e-6) | awaited, returned), ("dump", regular.dumped > 0, regular.dumped)
+        for kind, found, amounts in kinds:
+            for first, end in np.flatnonzero(np.diff(found, prepend=False, append=False)).reshape(-1, 2):
+                yield Repair(name, kind, series.dates[first], series.dates[end - 1], np.nansum(amounts[first:end]))
 
 
 def weekday_factors(daily: Floats) -> Floats:
@@ -76,9 +92,10 @@ def _without_outages(counts: Floats, step: int) -> Floats:
         return counts
     earlier = sliding_window_view(counts[:-1], nearby)
     # Of two weekly totals the median would be the mean, which one dump can raise.
-    usual = np.r_[np.full(nearby, np.nan), np.sort(earlier, axis=1)[:, (nearby - 1) // 2]]
+    usual, lately = (np.r_[np.full(nearby, np.nan), np.sort(earlier[:, -n:])[:, (n - 1) // 2]] for n in (nearby, week))
     end = 0
-    for start in np.flatnonzero(counts < OUTAGE_SHARE * usual):
+    # The end of a steep wave is far below the last fortnight too, but not below the last week.
+    for start in np.flatnonzero(counts < OUTAGE_SHARE * np.minimum(usual, lately)).tolist():
         if start < end:
             continue
         level = usual[start]
@@ -97,7 +114,7 @@ def _return_catch_up(outage: Floats, catch_up: Floats, later: Floats, level: flo
     """Move into the outage, in place, what it lacks and the week after it has to spare."""
     later = later[np.isfinite(later)]
     resumed = max(level, float(np.median(later))) if len(later) else level
-    lacking = level - outage
+    lacking = np.linspace(level, resumed, len(outage) + 2)[1:-1] - outage
     moved = min(lacking.sum(), np.nansum(catch_up - resumed))
     if moved > 0:
         spare = np.fmax(catch_up - resumed, 0)
@@ -110,7 +127,10 @@ def _without_dumps(counts: Floats, step: int) -> Floats:
         return counts
     nearby = NEARBY // step
     # Cleaning spreads one bulletin evenly over the days that it covers, and those are no neighbours of each other.
-    bulletin = np.cumsum(~np.isclose(np.diff(counts, prepend=np.nan), 0, atol=1e-3))
+    # Counts that stay equal for longer are simply steady.
+    moved = ~np.isclose(np.diff(counts, prepend=np.nan), 0, atol=1e-3)
+    run = np.cumsum(moved)
+    bulletin = np.cumsum(moved | (np.bincount(run)[run] > nearby))
     around = sliding_window_view(np.pad(counts, nearby, constant_values=np.nan), 2 * nearby + 1)
     other = (sliding_window_view(np.pad(bulletin, nearby), 2 * nearby + 1) != bulletin[:, None]) & np.isfinite(around)
     neighbours = np.where(other, around, 0)

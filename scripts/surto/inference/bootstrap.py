@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from surto.arrays import Flags, Floats
+from surto.inference.changes import Candidate, pays, with_one_fewer
 from surto.inference.draws import Draws
 from surto.inference.fit import Fit
 from surto.inference.polish import polish
@@ -14,6 +15,7 @@ from surto.inference.resampling import METHODS
 CHUNK = 100  # replicates that are refitted together. It is fixed, so that the threads do not change the result.
 TRIAL_ITERATIONS = 6  # from each optimum, before the one that does best is taken to the end
 TOLERANCE = 3e-3
+DOUBTED_CHANGES = 3  # among more, the doubt about any one is a small part of the whole
 
 
 def bootstrap(fit: Fit, replicates: int, method: str, rng: np.random.Generator, threads: int = 1) -> Draws:
@@ -42,4 +44,23 @@ def _refit(fit: Fit, data: Floats, anchors: Floats) -> tuple[Floats, Flags]:
         trials = polish(problem, starts, data=np.tile(data, optima), anchor=anchor, iterations=TRIAL_ITERATIONS)
         starts = trials.unit[:, trials.loss.reshape(optima, count).argmin(axis=0) * count + np.arange(count)]
     found = polish(problem, starts, data=data, anchor=fit.anchor(anchors), tolerance=TOLERANCE)
-    return problem.space.decode(found.unit), found.converged
+    values = problem.space.decode(found.unit)
+    if problem.space.settings.change_points is None and 0 < problem.space.changes <= DOUBTED_CHANGES:
+        _drop_idle_change(fit, data, anchors, values, found.loss)
+    return values, found.converged
+
+
+def _drop_idle_change(fit: Fit, data: Floats, anchors: Floats, values: Floats, loss: Floats) -> None:
+    """The data chose the changes, so each replicate may do without the weakest: it then changes nothing, in place."""
+    space = fit.problem.space
+    plainer = with_one_fewer(Candidate(fit.problem, fit.values[:, 0], np.nan))
+    assert plainer
+    smaller = plainer.problem.space
+    starts = np.tile(smaller.encode(plainer.values[:, None]), data.shape[1])
+    anchor = fit.anchor(anchors[: len(starts)])
+    found = polish(plainer.problem, starts, data=data, anchor=anchor, tolerance=10 * TOLERANCE)
+    refits = smaller.decode(found.unit)
+    for replicate in np.flatnonzero(~pays(fit.problem, loss, found.loss)):
+        days, kept = values[space.day_rows, replicate], refits[smaller.day_rows, replicate]
+        idle = days[np.argmax(abs(days[:, None] - kept).min(axis=1, initial=np.inf))]
+        values[:, replicate] = smaller.moved(refits[:, replicate], np.sort(np.r_[kept, idle]))

@@ -15,7 +15,7 @@ GROWTH = 21  # days that each window adds
 MEMORY = 70  # days before a window's end in which changes are still added, moved and removed
 # A change must gain this much deviance, in units of the dispersion, for its day and for each value that changes.
 # Together they are near the 99th percentile of what the best-placed change gains in pure noise.
-DAY_PENALTY, VALUE_PENALTY = 6.0, 3.0
+DAY_PENALTY, VALUE_PENALTY = 4.0, 3.0
 MOST_CANDIDATES = 24
 
 
@@ -54,7 +54,10 @@ def grow(whole: Problem, fit: Candidate) -> Candidate:
 def revise(fit: Candidate, since: float) -> Candidate:
     """Add, and then remove, changes after the day `since`, for as long as the criterion improves."""
     count = len(fit.days)
-    while (richer := with_one_more(fit, since)) and _pays(richer, fit):
+    while richer := with_one_more(fit, since):
+        # A short wave needs two changes, and neither gains much alone.
+        if not _pays(richer, fit) and not ((richer := with_one_more(richer, since)) and _pays(richer, fit)):
+            break
         fit = richer
     while len(fit.days) > count and (plainer := with_one_fewer(fit, since)) and not _pays(fit, plainer):
         fit = plainer
@@ -87,12 +90,16 @@ def _best_of(fit: Candidate, choices: Iterable[Floats], since: float) -> Candida
     return settle(fit.problem.resized(changes), np.column_stack(starts), since, iterations=12)
 
 
+def pays(richer: Problem, loss: Floats | float, without: Floats | float, changes: int = 1) -> Flags:
+    """Whether so many changes are worth their place. Misfit that is left over counts as further dispersion."""
+    freedom = richer.observations.weeks - richer.space.free.sum()
+    dispersion = np.maximum(1.0, loss / max(freedom, 2))
+    penalty = changes * (DAY_PENALTY + VALUE_PENALTY * len(richer.space.varying))
+    return (freedom >= 1) & (without - loss > dispersion * penalty)
+
+
 def _pays(richer: Candidate, plainer: Candidate) -> bool:
-    """Quasi-likelihood: misfit that is left over counts as further dispersion."""
-    space = richer.problem.space
-    freedom = richer.problem.observations.weeks - space.free.sum()
-    dispersion = max(1.0, richer.loss / max(freedom, 2))
-    return freedom >= 1 and plainer.loss - richer.loss > dispersion * (DAY_PENALTY + VALUE_PENALTY * len(space.varying))
+    return bool(pays(richer.problem, richer.loss, plainer.loss, len(richer.days) - len(plainer.days)))
 
 
 def _acting_after(problem: Problem, starts: Floats, since: float) -> Flags:

@@ -40,7 +40,8 @@ def pose_grouped(
             raise InputError(f"groups.changes sets {name}, which is fitted. Give it in `groups.parameters` too")
     fixed, bounds = (_for_each_group(given, system.ranges) for given in (settings.fixed, settings.bounds))
     fixed = {name: value for name, value in fixed.items() if name not in settings.bounds}
-    return problem_of(system, observations, replace(settings, fixed=fixed, bounds=bounds))
+    # Solving is nearly all of the cost here, so start from the longest step. The fit shortens it if it must.
+    return replace(problem_of(system, observations, replace(settings, fixed=fixed, bounds=bounds)), steps=1)
 
 
 def _on_dates(series: Series, dates: Dates) -> Series:

@@ -28,7 +28,8 @@ class Problem:
 
     def losses(self, unit: Floats) -> Floats:
         """The sum of the losses of each column of `unit`, which is (rows, particles) in the unit cube."""
-        parts = np.array_split(unit, -(-unit.shape[1] // max(self._batch, 512)), axis=1)
+        size = max(self._batch, 512)
+        parts = [unit[:, first : first + size] for first in range(0, unit.shape[1], size)]
         return np.concatenate([self._score(part, self.observations.values[:, None], signed=False) for part in parts])
 
     def residuals(self, unit: Floats, data: Floats | None = None) -> Floats:
@@ -85,7 +86,7 @@ class Problem:
         totals = self.system.observe(schedule, self.observations.last_day, self.steps)
         out = np.empty((count, points)) if signed else np.zeros(count)
         shape = (points, sets, count // sets, totals.shape[-1])
-        loss_kernel(self.loss)(*shape, signed, *self._points, np.ascontiguousarray(data), totals, out)
+        loss_kernel(self.loss)(*shape, signed, *self._points, np.ascontiguousarray(data), totals, out, np.empty(count))
         return out
 
 

@@ -9,7 +9,9 @@ from surto.inference.observations import Observations, is_count
 
 FEW = 2.0  # a period that expects fewer has residuals too skewed to lend to others, and is redrawn instead
 FEWEST_BLOCKS = 8
-LEAST_FREEDOM = 2.0
+FEWEST_RESIDUALS = 4
+LEAST_FREEDOM = 3.0
+DAY_COST = 1.0  # further degrees of freedom that the search for a day of change uses up (as a knot does in MARS)
 
 
 def multinomial(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
@@ -29,32 +31,45 @@ def multinomial(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
 
 
 def block(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
-    """(points, count): the fitted curve, plus blocks of its standardised residuals.
-
-    A fit absorbs part of the noise, and a few residuals show the size of the rest only roughly. So they are widened
-    by the parameters spent on them, and each replicate's are scaled as a Student's t scales a normal.
-    """
+    """(points, count): the fitted curve, plus blocks of its standardised residuals."""
     observations, fitted = fit.problem.observations, fit.problem.totals(fit.values)[..., 0]
     totals = np.repeat(observations.totals[..., None], count, axis=2)
     length = block_length(len(observations.edges), observations.period)
     # All series take the same blocks, since a late bulletin is late for them all.
     openings = rng.random((-(-len(observations.edges) // length), count))
-    for index, spent in enumerate(information(fit).spent):
+    spending = information(fit).spent
+    spending *= 1 + DAY_COST * fit.problem.space.free[fit.problem.space.day_rows].sum() / max(spending.sum(), 1)
+    for index, spent in enumerate(spending):
         edges, seen = _periods(observations, index, observations.totals)
         expected = _periods(observations, index, fitted)[1].clip(0)
         excess = excess_variance(seen, expected)
         drawn = rng.poisson(expected[:, None] * rng.gamma(1 / excess, excess, (len(seen), count))).astype(float)
-        if (ample := expected >= FEW).sum() > spent + 1:
-            deviation = np.sqrt(expected + excess * expected**2)[ample]
-            pool = (seen - expected)[ample] / deviation
+        if (ample := expected >= FEW).sum() >= FEWEST_RESIDUALS:
+            mean = expected[ample]
+            deviation = np.sqrt(mean + excess * mean**2)
+            pool = (seen[ample] - mean) / deviation
+            pool -= pool.mean()
+            least = np.mean(mean / deviation**2)
             positions = (openings * len(pool)).astype(int)[:, None] + np.arange(length)[:, None]
-            residuals = (pool - pool.mean())[positions.reshape(-1, count)[: len(pool)] % len(pool)]
-            blocks = len(pool) / length
-            freedom = max(blocks - spent, LEAST_FREEDOM)
-            widening = np.sqrt(max(blocks, freedom) / rng.chisquare(freedom, count))
-            drawn[ample] = (expected[ample, None] + deviation[:, None] * residuals * widening).clip(0)
+            residuals = pool[positions.reshape(-1, count)[: len(pool)] % len(pool)]
+            residuals *= _widening(pool, length, spent, least, count, rng)
+            drawn[ample] = (mean[:, None] + deviation[:, None] * residuals).clip(0)
         _write(totals, observations, index, edges, drawn)
     return observations.points.of(totals)
+
+
+def _widening(pool: Floats, length: int, spent: float, least: float, count: int, rng: np.random.Generator) -> Floats:
+    """A factor for each replicate's residuals.
+
+    A fit absorbs part of the noise, so they are widened for the parameters spent on them, and to no less than the
+    variance that the series shows with no model. A few blocks show the size of the noise only roughly, so the factor
+    varies as it does in Student's t.
+    """
+    blocks = len(pool) / length
+    freedom = max(blocks - spent, LEAST_FREEDOM)
+    sums = np.convolve(np.r_[pool, pool[: length - 1]], np.ones(length), "valid")
+    variance = max(np.mean(sums**2) / length, np.mean(pool**2) / length, 1e-12)
+    return np.sqrt(np.maximum(max(blocks, freedom) / rng.chisquare(freedom, count), least / variance))
 
 
 def block_length(periods: int, days: int) -> int:

@@ -14,6 +14,7 @@ from surto.models.model import POPULATION, TIME, Model
 
 LANES = 16
 SIGNATURE = "iiiiiIFFF"
+MINUS_ONE = ast.Constant(-1.0)
 
 # `given` has a column a particle and these rows: the constants, the variables on day 0, the days of change, and then
 # for each change the jump of each varying constant. `out` is (days + 1, outputs, particles).
@@ -24,6 +25,7 @@ from math import cos, exp, log, sin, sqrt
 def kernel(particles, days, steps, changes, varying, which, given, out, w):
     h = 1.0 / steps
     half, sixth = h / 2, h / 6
+    more_than_transmission = varying > 0 and which[varying - 1] >= {transmission}
     for first in range(0, particles, {lanes}):
         for row in range({rows}):
             for i in range({lanes}):
@@ -57,7 +59,10 @@ def kernel(particles, days, steps, changes, varying, which, given, out, w):
                                 share = min(max(after + 1.0, 0.0), 1.0) - min(max(after, 0.0), 1.0)
                                 w[row + i] += share * given[jumps + i]
                     for i in range({lanes}):
-{coefficients}
+{of_transmission}
+                    if now == 0 or more_than_transmission:
+                        for i in range({lanes}):
+{others}
                 if step == 0:
                     t = now
                     column = day * {outputs} * particles + first
@@ -90,21 +95,24 @@ def generate(model: Model, *, compartments: bool) -> Kernel:
     } | {name: ast.Name(name) for name in model.compartments if compartments}
     totals = {total_name(series): item.value for series, item in model.observations.items() if item.counted}
     solved = model.feeding({name for tree in [*outputs.values(), *totals.values()] for name in names(tree)})
-    writer = _Writer([*model.parameters, POPULATION], [*solved, *totals])
+    writer = _Writer(list(dict.fromkeys([*model.transmission, *model.parameters, POPULATION])), [*solved, *totals])
     for flow in model.flows:
-        writer.add(flow.source, "-", flow.rate)
-        writer.add(flow.target, "+", flow.rate)
+        writer.add(flow.source, ast.BinOp(MINUS_ONE, ast.Mult(), flow.rate))
+        writer.add(flow.target, flow.rate)
     for name, rate in totals.items():
-        writer.add(name, "+", rate)
+        writer.add(name, rate)
     advance = writer.advance()
     record = writer.record(outputs.values())
     scratch = (len(writer.slots) + len(writer.coefficients)) * LANES
+    of_transmission, others = writer.refresh(model.transmission)
     source = TEMPLATE.format(
         lanes=LANES,
         rows=len(writer.slots),
         spans=scratch,
         outputs=len(outputs),
-        coefficients=_indent([f"{writer.cell(row)} = {text}" for text, row in writer.coefficients.items()], 6),
+        transmission=len(model.transmission),
+        of_transmission=_indent(of_transmission, 6),
+        others=_indent(others, 7),
         record=_indent(record, 5),
         advance=_indent(advance, 5),
     )
@@ -117,12 +125,16 @@ def _indent(lines: list[str], depth: int) -> str:
 
 @dataclass
 class _Writer:
-    """Writes each derivative as a sum of coefficient times term, where only the terms read the state."""
+    """Writes each derivative as a sum of coefficient times term, where only the terms read the state.
+
+    A derivative is linear in the terms, so RK4's weighted mean is taken of those, and the step's length goes into the
+    coefficients. Each stage is then one chain of fused multiply-adds a variable.
+    """
 
     constants: list[str]
     variables: list[str]
-    coefficients: dict[str, int] = field(default_factory=dict)  # source text: its row in the scratch array
-    sums: dict[str, dict[str, str]] = field(default_factory=dict)  # variable: term: coefficient
+    coefficients: dict[str, set[str]] = field(default_factory=dict)  # source text: the constants that it reads
+    sums: dict[str, dict[str, list[ast.expr]]] = field(default_factory=dict)  # variable: term: its coefficient's parts
 
     @property
     def slots(self) -> list[str]:
@@ -131,7 +143,7 @@ class _Writer:
     def cell(self, row: int) -> str:
         return f"w[{row * LANES} + i]"
 
-    def add(self, variable: str | None, sign: str, rate: ast.expr) -> None:
+    def add(self, variable: str | None, rate: ast.expr) -> None:
         if variable not in self.variables:
             return
         above, below = factors(rate)
@@ -139,25 +151,32 @@ class _Writer:
             product(*([part for part in side if self._moves(part) == moving] for side in (above, below)))
             for moving in (True, False)
         )
-        terms, key = self.sums.setdefault(variable, {}), self._term(term)
-        terms[key] = f"{terms.get(key, '')} {sign} ({self._constant(coefficient)})"
+        if isinstance(term, ast.BinOp) and isinstance(term.op, ast.Add):
+            for part in (term.left, term.right):
+                self.add(variable, ast.BinOp(coefficient, ast.Mult(), part))
+        else:
+            self.sums.setdefault(variable, {}).setdefault(self._term(term), []).append(coefficient)
 
     def advance(self) -> list[str]:
+        # The longest terms take longest to work out, so they come last in each chain.
+        terms = sorted({term for sums in self.sums.values() for term in sums}, key=lambda term: (len(term), term))
+
+        def reached(k: int, share: str, values: str) -> str:
+            sums = self.sums.get(self.variables[k], {})
+            return f"y{k}" + "".join(
+                f" + {self._hoisted(sums[term], share)} * {values.format(j=j)}"
+                for j, term in enumerate(terms)
+                if term in sums
+            )
+
         numbers = range(len(self.variables))
-        slopes = [
-            " + ".join(f"{self._hoisted(factor)} * ({term})" for term, factor in self.sums.get(name, {}).items())
-            or "0.0"
-            for name in self.variables
-        ]
-        lines = [f"x{k} = y{k} = {self.cell(len(self.constants) + k)}" for k in numbers] + ["t = now"]
-        for slope, reach in zip("abcd", ("half", "half", "h", None), strict=True):
-            lines += [f"{slope}{k} = {slopes[k]}" for k in numbers]
-            if reach:
-                lines += [f"x{k} = y{k} + {reach} * {slope}{k}" for k in numbers] + [f"t = now + {reach}"]
-        return lines + [
-            f"{self.cell(len(self.constants) + k)} = y{k} + sixth * (a{k} + d{k} + 2.0 * (b{k} + c{k}))"
-            for k in numbers
-        ]
+        lines = [f"x{k} = y{k} = {self.cell(len(self.constants) + k)}" for k in numbers]
+        for stage, time in zip("abcd", ("now", "now + half", "now + half", "now + h"), strict=True):
+            lines += [f"t = {time}", *(f"{stage}{j} = {term}" for j, term in enumerate(terms))]
+            if values := {"a": "a{j}", "b": "b{j}", "c": "(c{j} + c{j})"}.get(stage):
+                lines += [f"x{k} = {reached(k, 'half', values)}" for k in numbers]
+        lines += [f"m{j} = a{j} + (b{j} + b{j}) + (c{j} + c{j}) + d{j}" for j in range(len(terms))]
+        return lines + [f"{self.cell(len(self.constants) + k)} = {reached(k, 'sixth', 'm{j}')}" for k in numbers]
 
     def record(self, outputs: Iterable[ast.expr]) -> list[str]:
         state = [f"    x{k} = {self.cell(len(self.constants) + k)}" for k in range(len(self.variables))]
@@ -170,24 +189,33 @@ class _Writer:
             ]
         return lines
 
+    def refresh(self, often: Iterable[str]) -> tuple[list[str], list[str]]:
+        """The lines that work out the coefficients: those that read any of `often`, and the others."""
+        some: list[str] = []
+        others: list[str] = []
+        for row, (text, read) in enumerate(self.coefficients.items(), len(self.slots)):
+            (others if read.isdisjoint(often) else some).append(f"{self.cell(row)} = {text}")
+        return some, others
+
     def _moves(self, tree: ast.expr) -> bool:
         return not names(tree) <= set(self.constants)
 
-    def _constant(self, tree: ast.expr) -> str:
+    def _hoisted(self, parts: list[ast.expr], factor: str = "1.0") -> str:
+        """The cell that holds a sum of constant parts, times a factor."""
+
         def load(part: ast.expr) -> ast.expr | None:
             return ast.Name(self.cell(self.constants.index(part.id))) if isinstance(part, ast.Name) else None
 
-        return ast.unparse(rewrite(tree, load))
-
-    def _hoisted(self, text: str) -> str:
-        return self.cell(self.coefficients.setdefault(text.strip(), len(self.slots) + len(self.coefficients)))
+        text = f"{factor} * ({' + '.join(ast.unparse(rewrite(part, load)) for part in parts)})"
+        self.coefficients.setdefault(text, set().union(*map(names, parts)))
+        return self.cell(len(self.slots) + list(self.coefficients).index(text))
 
     def _term(self, tree: ast.expr) -> str:
         def load(part: ast.expr) -> ast.expr | None:
             if isinstance(part, ast.Constant):
                 return part
             if not self._moves(part):
-                return ast.Name(self._hoisted(self._constant(part)))
+                return ast.Name(self._hoisted([part]))
             if isinstance(part, ast.Name):
                 return ast.Name("t" if part.id == TIME else f"x{self.variables.index(part.id)}")
             return None

@@ -4,7 +4,7 @@ import ast
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -105,17 +105,28 @@ def names(node: ast.expr) -> set[str]:
 
 def evaluate(node: ast.expr, values: Mapping[str, Any]) -> Any:
     """The value of an expression, on numbers or on arrays that broadcast."""
+    return _function(node)(values)
+
+
+@lru_cache(maxsize=4096)
+def _function(node: ast.expr) -> Callable[[Mapping[str, Any]], Any]:
+    """Nested closures, since a fit works out the initial state thousands of times, and walking a tree is slow."""
     match node:
         case ast.Name(name):
-            return values[name]
+            return operator.itemgetter(name)
         case ast.BinOp(left, op, right):
-            return OPERATORS[type(op)](evaluate(left, values), evaluate(right, values))
+            apply, operands = OPERATORS[type(op)], [left, right]
         case ast.UnaryOp(op, operand):
-            return OPERATORS[type(op)](evaluate(operand, values))
-        case ast.Call(ast.Name(name), arguments):
-            return FUNCTIONS[name](*(evaluate(argument, values) for argument in arguments))
-    assert isinstance(node, ast.Constant)
-    return node.value
+            apply, operands = OPERATORS[type(op)], [operand]
+        case ast.Call(ast.Name(name), operands):
+            apply = FUNCTIONS[name]
+        case _:
+            assert isinstance(node, ast.Constant)
+            return lambda _: node.value
+    first, last = _function(operands[0]), _function(operands[-1])
+    if len(operands) == 1:
+        return lambda values: apply(first(values))
+    return lambda values: apply(first(values), last(values))
 
 
 def rewrite(node: ast.expr, rule: Callable[[ast.expr], ast.expr | None]) -> ast.expr:

@@ -32,6 +32,7 @@ def load(source: str, signature: str) -> Callable[..., None]:
     """The function `kernel` of a Python source, as machine code. It releases the interpreter's lock while it runs.
 
     The signature has a letter an argument: `i` an integer, `F` a contiguous array of floats, `I` one of integers.
+    An array that the kernel writes to must not overlap another argument.
     """
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(_object_code(source, signature)))
@@ -105,11 +106,17 @@ def _stored(path: Path) -> bytes | None:
 def _compile(source: str, signature: str) -> bytes:
     import numba
 
+    class Compiler(numba.core.compiler.Compiler):
+        def define_pipelines(self) -> Any:
+            self.state.flags.noalias = True  # without it, a copy from one array to another goes number by number
+            return super().define_pipelines()
+
     kinds = {"i": numba.int64, "F": numba.types.CPointer(numba.float64), "I": numba.types.CPointer(numba.int64)}
     scope: dict[str, Any] = {"inline": numba.njit(inline="always")}
     exec(source, scope)  # our own source: of a model file only checked arithmetic, with every name replaced, is in it
     jit = numba.njit(  # type: ignore[call-overload]
         numba.void(*(kinds[kind] for kind in signature)),
+        pipeline_class=Compiler,
         error_model="numpy",
         fastmath={"contract"},  # fused multiply-adds; the rest of fast math assumes that nothing overflows
         no_cpython_wrapper=True,  # the wrappers call into Numba
@@ -122,4 +129,9 @@ def _compile(source: str, signature: str) -> bytes:
         item.name for item in module.functions if item.is_declaration and item.name.startswith(("numba", "NRT"))
     ]:
         raise RuntimeError(f"a kernel may not allocate, but this one calls {needs}")
-    return _machine().emit_object(module)
+    # Numba unrolls short loops over the lanes whole, and leaves out the pass that would turn those into vectors.
+    machine, tuning = _machine(), llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.slp_vectorization, tuning.loop_vectorization = True, False
+    passes = llvm.create_pass_builder(machine, tuning)
+    passes.getModulePassManager().run(module, passes)
+    return machine.emit_object(module)

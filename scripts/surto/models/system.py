@@ -177,11 +177,12 @@ def initial_state(model: Model, values: Mapping[str, Any], *, healthy: bool = Fa
     """Each compartment on day 0, from the parameters, the facts, N and any `X(0)`. If `healthy`, nobody is infected."""
     rest, *others = model.compartments
     state = {name: values.get(seed_name(name), 0.0) for name in others}
-    for name, expression in model.initial.items():
-        if seed_name(name) not in values and not (healthy and name in model.infected):
-            with np.errstate(all="ignore"):
-                state[name] = evaluate(expression, {**values, **state})
-    taken = sum(count for name, count in state.items() if name not in model.outside)
+    known = {**values, **state}
+    with np.errstate(all="ignore"):
+        for name, expression in model.initial.items():
+            if seed_name(name) not in values and not (healthy and name in model.infected):
+                known[name] = state[name] = evaluate(expression, known)
+        taken = sum(count for name, count in state.items() if name not in model.outside)
     return {rest: values[POPULATION] - taken, **state}
 
 

@@ -13,9 +13,8 @@ from surto.inference.observations import between
 from surto.inference.problem import Problem
 from surto.inference.settings import FitSettings
 from surto.models import native
-from surto.models.codegen import LANES
 from surto.models.groups.equations import equations_of
-from surto.models.groups.kernel import SIGNATURE, generate
+from surto.models.groups.kernel import LANES, SIGNATURE, generate
 from surto.models.groups.reading import read_sizes, read_staying, read_structure
 from surto.models.groups.system import GroupedSystem
 from surto.models.model import Model

@@ -115,7 +115,7 @@ def test_each_particle_is_solved_as_if_alone(grouped):
     values = {"beta": rng.random((3, 37)), "beta[B]": rng.random((1, 37)), "E(0)[C]": 50 * rng.random((1, 37))}
     days = np.sort(40 * rng.random((2, 37)), axis=0)
     together = system.observe(Schedule(values, days), 40, 2)
-    for column in (0, 15, 16, 36):
+    for column in (0, 31, 32, 36):
         alone = Schedule({name: value[:, [column]] for name, value in values.items()}, days[:, [column]])
         solution = system.solve(alone, 40, 2)
         np.testing.assert_allclose(together[..., column], np.hstack([solution[name] for name in system.observed]))

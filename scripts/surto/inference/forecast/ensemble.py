@@ -13,7 +13,8 @@ from surto.inference.forecast.weeks import WEEK, days_between, reference_date
 
 LONGEST_SILENCE = 28  # days without a count, after which a series is not forecast
 DELAYS = (5, 10, 15)  # days by which cases lead deaths and beds, one for each member that follows them
-UNSEEN_ERROR = 0.4  # the relative error of a level that only a model gives
+UNSEEN_ERROR = 0.6  # the relative error of a level that only a model gives
+UNSEEN_DAYS = 21  # of deaths, on which that level rests
 
 # Fits a model to a series, and gives its daily values of each series that it has, up to a date.
 Fitter = Callable[[Series, np.datetime64], Mapping[str, Floats]]
@@ -28,7 +29,8 @@ def forecast(series: Series, weeks: int, serial_weights: Floats, fitters: Sequen
     fits = [fitter(series, end) for fitter in fitters]
     forecasts, cases = [], None
     for name in TARGETS:
-        paths = [fit[name] for fit in fits if name in fit]
+        # Models are fitted to the cases, so without a forecast of those they have nothing to say.
+        paths = [fit[name] for fit in fits if name in fit and (name == "cases" or cases is not None)]
         shared = min(map(len, paths), default=0)
         modelled = np.median([path[-shared:] for path in paths], axis=0) if paths else None
         past = _past(series, name, modelled, end)
@@ -72,5 +74,6 @@ def _weekly_quantiles(series: Series, name: str, past: Past, paths: Floats, week
         values[0] += series.values[name][(series.dates > reference_date(series)) & (series.dates <= past.last)].sum()
     else:
         totals[0, 0] += past.daily[len(past.daily) + days - 7 * weeks :].sum()
-        values = spread.quantiles(totals[0], np.hypot(error, UNSEEN_ERROR), 1)
+        deaths = np.nansum(series.values.get("deaths", np.empty(0))[-UNSEEN_DAYS // series.step :])
+        values = spread.quantiles(totals[0], np.sqrt(error**2 + UNSEEN_ERROR**2 + 1 / (deaths + 1)), 1)
     return np.round(values / 7, 1) if name in BEDS else np.round(values)

@@ -32,6 +32,8 @@ def fitted_paths(model: Model, series: Series, end: np.datetime64) -> dict[str, 
     A few weeks pin down only transmission and the initial state, so those are fitted, to the cases. Severity comes
     from scaling each path to its own data. Beds without data are scaled as the deaths are.
     """
+    if not model.seeds:  # its initial state is that of a first case, and cannot be fitted to the middle of a wave
+        return {}
     steady = {name: regularise(series.values[name], series.step).counts for name in COUNTS if name in series.values}
     change = series.dates[-1] - np.timedelta64(FITTED_DAYS, "D")
     first = change if model.observations.keys() == {"cases"} else change - np.timedelta64(RUN_IN, "D")

@@ -7,7 +7,7 @@ import numpy as np
 
 from surto.arrays import Floats
 from surto.inference.forecast.past import Past
-from surto.inference.rt.infectiousness import infectiousness, serial_weights
+from surto.inference.rt.infectiousness import infectiousness, mean_interval, serial_weights
 
 FADE_DAYS = 18.0  # growth falls by a factor of e in this time
 STEEPEST = 0.15  # growth a day
@@ -48,7 +48,7 @@ def renewal(past: Past, days: int, weights: Floats) -> Floats:
     weights = weights[: len(past.daily)] / weights[: len(past.daily)].sum()
     pressure = infectiousness(past.daily, weights)[-7:].sum()
     log_r = np.log((past.daily[-7:].sum() + RENEWAL_PRIOR) / (pressure + RENEWAL_PRIOR))
-    limit = STEEPEST * (np.arange(len(weights)) @ weights)
+    limit = STEEPEST * mean_interval(weights)
     cases = np.r_[past.daily, np.zeros(days)]
     for day, r in enumerate(np.exp(log_r.clip(-limit, limit) * _fading(days)), start=len(past.daily)):
         cases[day] = r * cases[day - len(weights) + 1 : day] @ weights[:0:-1]

@@ -22,7 +22,7 @@ def distribution(shape: float, x: Floats) -> Floats:
 
 
 def quantile(shape: Floats, probability: float) -> Floats:
-    """The Cornish-Fisher series. Between 2.5 and 97.5% its error is under 1e-7 of the value from a shape of 13 on."""
+    """The Cornish-Fisher series. Between 2.5 and 97.5% its error is under 2e-7 of the value from a shape of 13 on."""
     z = NormalDist().inv_cdf(probability)
     terms = (
         1,

@@ -1,15 +1,15 @@
 """The headline R(t): Cori's ratio on regularised counts, with an interval as wide as the counts are noisy."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from surto.arrays import Floats
 from surto.inference.anomalies import centred_sum, regularise, without_weekdays
 from surto.inference.rt.estimate import Estimate, blanked
-from surto.inference.rt.infectiousness import WINDOW, as_daily, windows
-from surto.inference.rt.noise import EXCESSES, correlated_variance, noise_posterior
+from surto.inference.rt.infectiousness import WINDOW, as_daily, infectiousness, mean_interval, window_sums, windows
+from surto.inference.rt.noise import EXCESSES, contrast_variance, noise_posterior
 
 Z = 1.96
+NUDGE = 1e-5
 
 
 def headline(counts: Floats, weights: Floats, step: int = 1, before: float = 0) -> Estimate:
@@ -22,23 +22,32 @@ def headline(counts: Floats, weights: Floats, step: int = 1, before: float = 0) 
         counts = without_weekdays(counts)
     window = windows(counts, weights, step, before)
     ratio = window.cases / np.where(window.reason == "", window.infectiousness, np.nan)
-    reach = np.exp(_half_width(_log_variance(counts, weights, step), noise_posterior(counts, step)))
+    reach = np.exp(
+        _half_width(_log_variance(counts, weights, step), noise_posterior(counts, step, mean_interval(weights)))
+    )
     return blanked(ratio, ratio / reach, ratio, ratio * reach, window.reason)
 
 
 def _log_variance(counts: Floats, weights: Floats, step: int) -> Floats:
-    """The variance of log R(t) by the delta method, for each period, correlation and excess."""
-    daily, week = as_daily(counts, step), np.ones(WINDOW)
-    known = np.isfinite(daily)
-    level = (centred_sum(np.where(known, daily, 0), week) + 0.5) / centred_sum(known * 1.0, week).clip(1)
-    # How much each earlier day, from the oldest on, counts in a window's infectiousness and in its cases.
-    in_pressure = np.convolve(weights[: np.searchsorted(np.cumsum(weights), 0.9999 * weights.sum()) + 1], week)[::-1]
-    in_cases = np.pad(week, (len(in_pressure) - WINDOW, 0))
-    past = sliding_window_view(np.pad(level, (len(in_cases) - 1, 0), constant_values=1e-9), len(in_cases))
-    past = past[step - 1 :: step]
-    slope = in_cases / (past @ in_cases)[:, None] - in_pressure / (past @ in_pressure)[:, None]
-    poisson = (slope**2 * past).sum(axis=1)
-    return poisson[:, None, None] + correlated_variance(slope * past)[:, :, None] * EXCESSES
+    """The variance of log R(t) by the delta method, for each period, kind of noise and excess."""
+    known, week = np.isfinite(counts), np.ones(WINDOW // step)
+    level = (centred_sum(np.where(known, counts, 0), week) + 0.5) / centred_sum(known * 1.0, week).clip(1)
+    # R(t) depends on the periods of one span, from the next one back. So nudging every span-th period shows each
+    # R(t) one of its slopes.
+    span = (np.searchsorted(np.cumsum(weights), 0.9999 * weights.sum()) + WINDOW) // step + 3
+    period = np.arange(len(counts))
+    base = _log_ratio(level, weights, step)
+    moved = [_log_ratio(level * np.where(period % span == n, 1 + NUDGE, 1), weights, step) for n in range(span)]
+    sources = period[:, None] + 1 - np.arange(span)
+    slopes = np.take_along_axis((np.array(moved) - base).T / NUDGE, sources % span, axis=1)
+    poisson = (slopes**2 / level[sources.clip(0, period[-1])]).sum(axis=1)
+    per_excess = contrast_variance(slopes.repeat(step, axis=1) / step, mean_interval(weights))
+    return poisson[:, None, None] + per_excess[:, :, None] * EXCESSES + 1e-12
+
+
+def _log_ratio(counts: Floats, weights: Floats, step: int) -> Floats:
+    daily = as_daily(counts, step)
+    return np.log(window_sums(daily) / (window_sums(infectiousness(daily, weights)) + 1e-9))[step - 1 :: step]
 
 
 def _half_width(variance: Floats, probability: Floats) -> Floats:

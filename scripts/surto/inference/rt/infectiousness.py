@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from surto.arrays import Floats
+from surto.arrays import Flags, Floats
 from surto.inference.rt import gamma
 
 WINDOW = 7  # days
@@ -36,7 +36,11 @@ def serial_weights(mean: float, sd: float) -> Floats:
     return weights[: np.flatnonzero(weights > 1e-11)[-1] + 1]
 
 
-def infectiousness(daily: Floats, weights: Floats) -> Floats:
+def mean_interval(weights: Floats) -> float:
+    return float(np.arange(len(weights)) @ weights / weights.sum())
+
+
+def infectiousness(daily: Floats | Flags, weights: Floats) -> Floats:
     """For each day t, the sum over s of weights[s] daily[t - s]. Unknown days count as none."""
     return np.convolve(np.nan_to_num(daily), weights)[: len(daily)]
 
@@ -71,7 +75,7 @@ def windows(counts: Floats, weights: Floats, step: int = 1, before: float = 0) -
     since_first_case = day - np.argmax(daily > 0)
     reasons = {
         "too_early": (day < first_known + WINDOW)
-        | (since_first_case < np.arange(len(weights)) @ weights / weights.sum())
+        | (since_first_case < mean_interval(weights))
         | (window_sums(unseen_past) > tolerated),
         "not_reported": np.isnan(cases) | (window_sums(unseen_since) > tolerated),
         "few_cases": cases < FEWEST_CASES - 1e-6,  # interpolated counts add up only to rounding error

@@ -18,6 +18,7 @@ from surto.models.groups.equations import Equations, flow_name, met_name
 from surto.models.groups.structure import FASTEST_EXODUS, NOBODY, Period
 from surto.models.model import POPULATION, TIME, Model
 
+LANES = 32  # for a swarm
 SIGNATURE = "iiiiiiiiiiIIIIFFFFF"
 
 # `given` has a column a particle. Its first rows are the days of change. `homes` has the row of each group's
@@ -43,6 +44,8 @@ def kernel(
                     w[cell + i] = given[home + min(i, used - 1)]
             for i in range({state}):
                 w[group * {block} + {y} + i] = w[group * {block} + {x} + i]
+            for i in range({width}):
+                w[group * {block} + {scale} + i] = 1.0
         for change in range(changes):
             earliest = latest = given[change * particles + first]
             for i in range(used):
@@ -66,13 +69,10 @@ def kernel(
                             w[cell + i] += share * (given[level + particles + i] - given[level + i])
                 for stage in range(stages):
                     t = now + (stage + 1) // 2 * h / 2
-                    for group in range(groups):
+                    for group in range(groups * in_people):
                         b, leaving = group * {block}, vital[period + group]
                         for i in range({width}):
-                            w[b + {scale} + i] = 1.0
-                        if in_people:
-                            for i in range({width}):
-                                w[b + {scale} + i] = 1.0 / max({mobile}, leaving / {exodus} + {nobody})
+                            w[b + {scale} + i] = 1.0 / max({mobile}, leaving / {exodus} + {nobody})
                     for group in range(groups):
                         b, row = group * {block}, period + group
                         for i in range({met_cells}):
@@ -173,11 +173,11 @@ def generate(model: Model, equations: Equations, lanes: int) -> Kernel:
         width=width,
         block=len(rows) * lanes,
         given=len(model.parameters) + len(variables),
-        state=len(variables) * lanes,
+        state=f"{len(variables)} * {width}",
         x=offset[variables[0]],
         **{copy: offset[f"{copy} {variables[0]}"] for copy in ("y", "sums", "d")},
         met=offset[copies[-1]] + lanes,
-        met_cells=len(equations.met) * lanes,
+        met_cells=f"{len(equations.met)} * {width}",
         scale=offset["scale "],
         mobile=_sum([cell(name) for name in equations.mobile]),
         exodus=FASTEST_EXODUS,

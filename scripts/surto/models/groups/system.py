@@ -10,11 +10,10 @@ import numpy as np
 from surto.arrays import Floats, Ints
 from surto.errors import InputError, suggest
 from surto.models import native, next_generation
-from surto.models.codegen import LANES
 from surto.models.expressions import evaluate
 from surto.models.groups.ensemble import Ensemble
 from surto.models.groups.equations import Equations, equations_of
-from surto.models.groups.kernel import SIGNATURE, Kernel, generate, pack
+from surto.models.groups.kernel import LANES, SIGNATURE, Kernel, generate, pack
 from surto.models.groups.reproduction import Generations, generations
 from surto.models.groups.structure import Structure, own_name, split_name
 from surto.models.model import FACTS, POPULATION, TIME, Model, seed_name

@@ -1,0 +1,36 @@
+"""Small versions of the coverage and backtest benchmarks, on seeds and states that chose no setting."""
+
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from surto.data.api import read_regions
+from surto.inference.forecast.scores import COLUMNS, score_rows
+
+
+@pytest.fixture
+def benchmark(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+    return import_module
+
+
+@pytest.mark.parametrize("noise", ["poisson", "overdispersed", "autocorrelated", "weekend gaps"])
+def test_the_headline_interval_holds_the_truth_where_coris_does_not(benchmark, noise):
+    intervals = benchmark("intervals")
+    found = [intervals.seir_rt(cell, range(25)) for cell in intervals.CELLS if cell.noise == noise]
+    ours, cori = (np.mean([each[key] for each in found]) for key in ("all days", "cori"))
+    assert 0.90 <= ours <= 0.98
+    assert cori > 0.9 if noise == "poisson" else cori < 0.6
+
+
+def test_the_forecasts_beat_the_baseline_on_held_out_states(benchmark, shared):
+    backtest = benchmark("backtest")
+    found = read_regions(shared / "data/wcota/cases-brazil-states.csv", ["BR/*"])
+    held_out = [data.raw for state, data in found.items() if state not in backtest.TUNING]
+    outcomes = [outcome for raw in held_out for outcome in backtest.outcomes(raw, every=4)]
+    table = {row[0]: dict(zip(COLUMNS, row, strict=True)) for row in score_rows(outcomes) if row[1] == "all"}
+    for name, target in (("cases", 0.95), ("deaths", 0.85)):
+        assert table[name]["relative_wis"] <= target
+        assert 0.88 <= table[name]["coverage_95"] <= 0.98
