@@ -1,5 +1,6 @@
 """Files that are written whole or not at all, and JSON files that carry a format version."""
 
+import hashlib
 import json
 import math
 import os
@@ -40,6 +41,11 @@ def read_json(path: Path) -> dict[str, Any]:
     if content["format"] > FORMAT:
         raise InputError(f"{path} has format {content['format']}, from a later version of surto. Upgrade surto.")
     return content
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _plain(value: Any) -> Any:

@@ -64,7 +64,7 @@ def towns(results):
         results.summary(incidence_100k=9, trend=-0.5),
         results.summary(region="31", name="Água <i>Boa", state="MG", rt=0.7, rt_lower=0.6, rt_upper=0.8, trend=0.3),
         results.summary(region="32", name="Barra", state="MG", rt=2, rt_lower=1.5, rt_upper=3, incidence_100k=80),
-        results.summary(region="33", name="Zero", status="skipped", incidence_100k=None, trend=None),
+        results.summary(region="33", name="Zero", status="skipped", rt=None, incidence_100k=None, trend=None),
     ]
 
 

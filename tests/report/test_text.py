@@ -76,3 +76,11 @@ def test_braces_in_an_argument_stay_text():
 
 def test_a_message_with_no_sentence_is_shown_whole():
     assert say({"code": "from_the_future", "days": 3}, "en") == "code: from_the_future, days: 3"
+
+
+def test_every_message_and_repair_in_the_source_has_a_sentence():
+    source = "\n".join(path.read_text(encoding="utf-8") for path in SOURCE.rglob("*.py"))
+    codes = set(re.findall(r'(?:\{"code": |flaws\.add\()"([a-z_]+)"', source))
+    assert len(codes) > 20
+    assert {code for code in codes if f"message.{code}" not in ENGLISH} == set()
+    assert {f"term.{kind}" for kind in ("gap", "zeros", "revision", "outlier", "outage", "dump")} <= ENGLISH.keys()

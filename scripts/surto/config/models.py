@@ -20,6 +20,7 @@ from surto.models.expressions import names, parse
 from surto.models.language import parse_model
 from surto.models.library import is_path, model_content, model_path
 from surto.models.model import POPULATION, Model
+from surto.models.naming import plain_name
 
 GROUPED = {"gsir": "sir", "gseir": "seir"}
 
@@ -66,9 +67,9 @@ class ModelEntry(Section):
     """People in a compartment on day 0: a number, an expression, or [lower, upper] to fit it."""
     observations: dict[Observed, str | dict[Literal["per_day", "initial"], str]] = Field(default_factory=dict)
     """What a reported series is in the model, in place of what its file says."""
-    particles: int = Field(FitSettings.particles, ge=8, le=10_000)
+    particles: int = Field(default=FitSettings.particles, ge=8, le=10_000)
     """The size of the swarm."""
-    iterations: int = Field(FitSettings.iterations, ge=1, le=10_000)
+    iterations: int = Field(default=FitSettings.iterations, ge=1, le=10_000)
     """The swarm's steps before the polish."""
     deviations: tuple[PositiveFloat, PositiveFloat] = FitSettings.deviations
     """With `method: bayes` and `loss: squares`, the bounds of each series' standard deviation."""
@@ -129,7 +130,7 @@ Entries = Annotated[
 class Bootstrap(Section):
     """The refits that give the intervals."""
 
-    replicates: int = Field(200, ge=0, le=10_000)
+    replicates: int = Field(default=200, ge=0, le=10_000)
     """How many resampled series are refitted; 0 gives no intervals."""
     method: Literal["block", "multinomial"] = "block"
     """`multinomial` is the Bahia paper's. Its intervals are too narrow on overdispersed counts."""
@@ -205,14 +206,13 @@ def _check_together(entries: Sequence[ModelEntry], scenarios: Sequence[Scenario]
     for scenario in scenarios:
         for label in sorted(set(scenario.models or ()) - parameters.keys()):
             raise ValueError(f"The scenario {scenario.name!r} names the model {label!r}.{suggest(label, parameters)}")
-        wanted = {change.parameter.partition("[")[0] for change in scenario.changes}
+        wanted = {plain_name(change.parameter) for change in scenario.changes}
         labels = scenario.models or list(parameters)
         lacking = [label for label in labels if wanted - parameters[label]]
         if lacking and (scenario.models or lacking == labels):
             name = min(wanted - (known := parameters[lacking[0]]))
-            raise ValueError(
-                f"The scenario {scenario.name!r} changes {name!r}, which {lacking[0]} lacks.{suggest(name, sorted(known))}"
-            )
+            hint = suggest(name, sorted(known))
+            raise ValueError(f"The scenario {scenario.name!r} changes {name!r}, which {lacking[0]} lacks.{hint}")
 
 
 def _require_distinct(found: Iterable[str], what: str, key: str) -> None:

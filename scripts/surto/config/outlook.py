@@ -11,9 +11,9 @@ from surto.config.base import Section
 class SerialInterval(Section):
     """The time from one case to a case that it causes, as a gamma distribution."""
 
-    mean: float = Field(4.7, gt=1, le=60)
+    mean: float = Field(default=4.7, gt=1, le=60)
     """Its mean, in days."""
-    sd: float = Field(2.9, gt=0, le=60)
+    sd: float = Field(default=2.9, gt=0, le=60)
     """Its standard deviation, in days."""
 
 
@@ -27,7 +27,7 @@ class Rt(Section):
 class Forecast(Section):
     """Forecasts of weekly cases, deaths and beds."""
 
-    weeks: int = Field(4, ge=0, le=4)
+    weeks: int = Field(default=4, ge=0, le=4)
     """How many epidemiological weeks to forecast; 0 makes no forecast."""
 
 
@@ -38,7 +38,7 @@ class Backtest(Section):
     """Begin on the first Saturday on or after this date. By default, eight weeks into each series."""
     end: date | None = None
     """Make no forecast from a later date. By default, a week before each series ends."""
-    every: int = Field(2, ge=1)
+    every: int = Field(default=2, ge=1)
     """Weeks between one forecast and the next."""
 
     @model_validator(mode="after")

@@ -17,7 +17,7 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 from surto.data.locate import File, base_name
 from surto.data.source import MAX_BYTES
 from surto.errors import InputError
-from surto.files import read_json, replacing, write_json
+from surto.files import read_json, replacing, sha256_of, write_json
 
 TIMEOUT = (10.0, 60.0)  # seconds to connect, and between bytes
 ATTEMPTS = 4
@@ -59,8 +59,9 @@ def fetch(address: str, folder: Path, check: Callable[[File], object]) -> Copy:
             ) from None
         return Copy(File(path, name), known["retrieved"], str(error).partition(" Add ")[0])
     if validators is not None:
-        now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
-        known = {"address": shown(address), "retrieved": now, "validators": validators}
+        if (digest := sha256_of(path)) != known.get("sha256"):  # the same bytes again are no news
+            known = {"sha256": digest, "retrieved": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")}
+        known |= {"address": shown(address), "validators": validators}
         write_json(record, known)
     return Copy(File(path, name), known["retrieved"])
 

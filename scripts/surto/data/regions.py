@@ -72,7 +72,7 @@ class Region:
     @property
     def label(self) -> str:
         """A way to write it in a config that leaves no doubt."""
-        if self.kind in ("country", "state") or self.name == self.id:
+        if self.kind in ("country", "state") or self.name == self.id or (self.kind == "other" and self.parent):
             return self.id
         return f"{self.name}/{self.state}" if self.kind == "municipality" and self.state else self.name
 
@@ -135,7 +135,8 @@ def identify(name: str = "", code: str = "", state: str = "", country: str = "",
     if letters:
         return Region(slug(f"{name} {letters}"), name, letters, "municipality", letters)
     parent = identify(country).id if country else None
-    return Region(slug(name), name, None, "municipality" if town else "other", parent)
+    within = f" {country}" if parent not in (None, "BR") else ""  # a province may have the name of another country
+    return Region(slug(name + within), name, None, "municipality" if town else "other", parent)
 
 
 def is_total(text: str) -> bool:

@@ -42,9 +42,8 @@ def load_raw(path: Path) -> RawSeries:
     return RawSeries(dates, reported, content["region"]["population"], step, start)
 
 
-def save_series(folder: Path, raw: RawSeries, region: Mapping[str, Any]) -> None:
-    """Clean a raw series, and write series.csv, repairs.csv and region.json."""
-    series = clean(raw)
+def save_series(folder: Path, raw: RawSeries, series: Series, region: Mapping[str, Any]) -> None:
+    """Write series.csv, repairs.csv and region.json, from a raw series and its cleaned form."""
     write_text(folder / "series.csv", series_csv(raw))
     repairs = [(r.series, r.kind, r.start, r.end, r.amount) for r in series.repairs]
     write_table(folder / "repairs.csv", ("series", "kind", "start", "end", "amount"), repairs)

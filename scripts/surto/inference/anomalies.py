@@ -94,8 +94,9 @@ def _without_outages(counts: Floats, step: int) -> Floats:
     # Of two weekly totals the median would be the mean, which one dump can raise.
     usual, lately = (np.r_[np.full(nearby, np.nan), np.sort(earlier[:, -n:])[:, (n - 1) // 2]] for n in (nearby, week))
     end = 0
-    # The end of a steep wave is far below the last fortnight too, but not below the last week.
-    for start in np.flatnonzero(counts < OUTAGE_SHARE * np.minimum(usual, lately)).tolist():
+    # The end of a steep wave is far below the last fortnight too, but not below where its fall leads.
+    due = np.minimum(usual, lately**2 / np.maximum(usual, 1))
+    for start in np.flatnonzero(counts < OUTAGE_SHARE * due).tolist():
         if start < end:
             continue
         level = usual[start]
@@ -114,10 +115,13 @@ def _return_catch_up(outage: Floats, catch_up: Floats, later: Floats, level: flo
     """Move into the outage, in place, what it lacks and the week after it has to spare."""
     later = later[np.isfinite(later)]
     resumed = max(level, float(np.median(later))) if len(later) else level
-    lacking = np.linspace(level, resumed, len(outage) + 2)[1:-1] - outage
-    moved = min(lacking.sum(), np.nansum(catch_up - resumed))
+    # Each level is that of the middle of its fortnight, a week away from the outage.
+    periods = np.arange(len(outage) + len(catch_up))
+    due = np.interp(periods, [-len(catch_up), periods[-1] + 1], [level, resumed])
+    lacking, extra = due[: len(outage)] - outage, catch_up - due[len(outage) :]
+    moved = min(lacking.sum(), np.nansum(extra))
     if moved > 0:
-        spare = np.fmax(catch_up - resumed, 0)
+        spare = np.fmax(extra, 0)
         outage += moved * lacking / lacking.sum()
         catch_up -= moved * spare / spare.sum()
 

@@ -13,9 +13,9 @@ DRAWS = 1000
 
 
 def calibrate(problem: Problem, rng: np.random.Generator) -> Draws:
-    """Where the number of changes is left to the data, a swarm's fit chooses it first."""
-    if problem.space.settings.change_points is None:
-        problem = problem.resized(fit(problem, rng).problem.space.changes)
-    found = posterior(problem, DRAWS, rng)
+    """A swarm's fit comes first: it chooses the number of changes, and shows when the draws miss the best mode."""
+    swarmed = fit(problem, rng)
+    problem = problem.resized(swarmed.problem.space.changes)
+    found = posterior(problem, DRAWS, rng, swarmed.optima)
     best = Fit(replace(problem, steps=found.steps), found.best)
     return Draws(best, found.values, 0 if found.converged else DRAWS, found.extra)

@@ -1,6 +1,6 @@
 """What a reader must be told before trusting a fit. Each caution has a code, which the report puts into words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from surto.inference.diagnostics import Weeks
@@ -11,8 +11,19 @@ from surto.inference.projection import Course
 from surto.inference.space import is_seed
 from surto.models.accuracy import TOLERANCE
 
+POOR, POOR_ENDING = 0.2, 0.3  # errors, as shares of the observed total; a few weeks are noisier than many
 FINE_STEPS = 16  # a day; a model that needs so many has rates that few diseases have
 FEW_SUSCEPTIBLE = 0.1  # of the population
+
+
+def misfits(weeks: Mapping[str, Weeks]) -> Iterator[dict[str, Any]]:
+    """What makes a fit poor, if anything does."""
+    for name, part in weeks.items():
+        if part.misses(POOR):
+            yield {"code": "poor_fit", "series": name, "error": part.error}
+        elif part.ending.misses(POOR_ENDING):
+            seen, fitted = part.ending.seen.sum(), part.ending.fitted.sum()
+            yield {"code": "poor_ending", "series": name, "seen": seen, "fitted": fitted}
 
 
 def cautions(
@@ -32,9 +43,7 @@ def cautions(
         ],
         "not_fitted": held,
     }
-    found: list[dict[str, Any]] = [
-        {"code": "poor_fit", "series": name, "error": part.error} for name, part in weeks.items() if part.poor
-    ]
+    found: list[dict[str, Any]] = list(misfits(weeks))
     found += [{"code": code, "parameters": names} for code, names in named.items() if names]
     if draws.unconverged:
         found.append({"code": "not_converged", "count": draws.unconverged, "total": draws.count})

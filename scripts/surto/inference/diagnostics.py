@@ -13,8 +13,9 @@ from surto.inference.information import information
 from surto.inference.observations import first_period, is_count, running_total
 from surto.inference.problem import Problem
 from surto.inference.space import SHORTEST_SEGMENT
+from surto.models.naming import plain_name
 
-POOR = 0.2  # of the observed total, beyond the error that Poisson noise alone would leave
+ENDING = 28  # days
 HELD_OUT = 14  # days
 COMPARED_ABOVE = 10  # cases; models differ in where they start, but all have started by then
 
@@ -36,9 +37,14 @@ class Weeks:
         return float(abs(self.seen - self.fitted).sum() / self.seen.sum()) if self.seen.sum() > 0 else np.nan
 
     @property
-    def poor(self) -> bool:
+    def ending(self) -> "Weeks":
+        """The last weeks, from which projections set out. A long series can hide their misfit in its total."""
+        return self.after(self.ends.max(initial=0) - ENDING)
+
+    def misses(self, share: float) -> bool:
+        """Whether the error is over this share of the total, beyond what Poisson noise alone would leave."""
         chance = np.sqrt(2 / np.pi * np.maximum(self.seen, 1)).sum()
-        return bool(abs(self.seen - self.fitted).sum() > POOR * self.seen.sum() + chance)
+        return bool(abs(self.seen - self.fitted).sum() > share * self.seen.sum() + chance)
 
 
 def weeks(problem: Problem, values: Floats, series: Series) -> dict[str, Weeks]:
@@ -58,7 +64,7 @@ def weeks(problem: Problem, values: Floats, series: Series) -> dict[str, Weeks]:
             days, totals = observations.edges, observations.totals[:, index]
         seen, fitted = np.interp(ends, days, totals), solution[ends, problem.system.observed.index(name), 0]
         seen, fitted = (np.diff(side) if is_count(name) else side[1:] for side in (seen, fitted))
-        found[name] = Weeks(*(part[np.isfinite(seen)] for part in (ends[1:], seen, fitted)))
+        found[name] = Weeks(*np.array([ends[1:], seen, fitted])[:, np.isfinite(seen)])
     return found
 
 
@@ -66,7 +72,7 @@ def by_kind(found: dict[str, Weeks]) -> dict[str, Weeks]:
     """With the weeks of all groups put together under the plain name of their series."""
     kinds: dict[str, list[Floats]] = {}
     for name, part in found.items():
-        kinds.setdefault(name.partition("[")[0], []).append(np.array([part.ends, part.seen, part.fitted]))
+        kinds.setdefault(plain_name(name), []).append(np.array([part.ends, part.seen, part.fitted]))
     return {kind: Weeks(*np.hstack(parts)) for kind, parts in kinds.items()}
 
 

@@ -1,6 +1,7 @@
 """Find the global optimum: a swarm, then a polish from many places, then a check of the solver's step."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -115,7 +116,7 @@ def _swarmed(problem: Problem, rng: np.random.Generator | None) -> Floats:
 def _grown(problem: Problem, rng: np.random.Generator | None) -> Candidate:
     """Changes are chosen on counts by period and their likelihood, whatever the loss and form of the final fit."""
     space, observations = problem.space, problem.observations
-    given = {
+    given: dict[str, Any] = {
         key: {name: value for name, value in getattr(space.settings, key).items() if name in space.ranges}
         for key in ("fixed", "bounds")
     }
@@ -150,7 +151,7 @@ def _scanned(problem: Problem, found: Polished) -> Polished:
     for row in np.flatnonzero(space.free)[np.flatnonzero(space.free) >= space.day_rows.start]:
         best = space.decode(found.unit)[:, found.best]
         days = np.tile(best[space.day_rows], (SCAN, 1))
-        days[:, row - space.day_rows.start] = np.linspace(*space.limits[row, :2], SCAN)
+        days[:, row - space.day_rows.start] = np.linspace(space.limits[row, 0], space.limits[row, 1], SCAN)
         starts = np.column_stack([space.moved(best, np.sort(choice)) for choice in days])
         held = polish(problem, space.encode(starts), moving=np.arange(len(best)) != row, iterations=15, tolerance=0.01)
         more = polish(problem, held.unit[:, np.argsort(held.loss)[: SCAN // 2]], tolerance=1e-3)

@@ -13,9 +13,10 @@ from surto.errors import InputError
 from surto.inference.observations import facts, first_period, observe
 from surto.inference.problem import Problem, problem_of
 from surto.inference.settings import FitSettings
-from surto.models.groups.structure import Structure, own_name, split_name
+from surto.models.groups.structure import Structure
 from surto.models.groups.system import GroupedSystem
 from surto.models.model import Model
+from surto.models.naming import own_name, split_name
 
 
 def pose_grouped(

@@ -29,4 +29,4 @@ def information(fit: Fit) -> Information:
     from_bounds[rows] = (BOUNDS_PRECISION * directions**2 @ variances**2 + unseen) / (
         directions**2 @ variances + unseen
     )
-    return Information(from_bounds, np.bincount(series, (strengths**2 * variances) @ points**2))
+    return Information(from_bounds, np.bincount(series, (strengths**2 * variances) @ points**2).astype(float))

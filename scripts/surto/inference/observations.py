@@ -18,6 +18,7 @@ from surto.errors import InputError
 from surto.inference.anomalies import regularise
 from surto.inference.dispersion import weekly_dispersion
 from surto.inference.settings import FitSettings
+from surto.models.naming import plain_name
 
 WEEKLY_FROM = 56  # days; a shorter series has too few weeks, and is fitted on its moving average
 BED_DISPERSION = 0.01  # beds in use move smoothly, but no model follows them to better than some 10%
@@ -27,7 +28,7 @@ NOTHING = -1
 
 def is_count(series: str) -> bool:
     """Whether a series, or a group's part of one such as `cases[Salvador]`, adds up over time."""
-    return series.partition("[")[0] in COUNTS
+    return plain_name(series) in COUNTS
 
 
 @dataclass(frozen=True)
@@ -172,7 +173,7 @@ def observe(series: Series, first: int, observable: Collection[str], settings: F
         totals=totals[kept],
         span=SPANS[counts] if series.step == 1 else min(SPANS[counts], 1),
         from_first_case=bool(earlier == 0 and series.step == 1),
-        weights=np.array([settings.weights.get(name.partition("[")[0], 1.0) for name in names]),
+        weights=np.array([settings.weights.get(plain_name(name), 1.0) for name in names]),
         dispersion=np.array(
             [
                 weekly_dispersion(values[name][first:], series.step) if is_count(name) else BED_DISPERSION
@@ -184,10 +185,10 @@ def observe(series: Series, first: int, observable: Collection[str], settings: F
 
 def _chosen(series: Series, first: int, observable: Collection[str], settings: FitSettings) -> tuple[str, ...]:
     known = [name for name in observable if np.isfinite(series.values.get(name, np.empty(0))[first:]).sum() > 2]
-    kinds = dict.fromkeys(name.partition("[")[0] for name in known)
+    kinds = dict.fromkeys(plain_name(name) for name in known)
     if missing := [name for name in settings.series or () if name not in kinds]:
         raise InputError(f"`series` names {missing[0]}, but the data and the model share only: {', '.join(kinds)}")
-    chosen = [name for name in known if name.partition("[")[0] in (settings.series or kinds)]
+    chosen = [name for name in known if plain_name(name) in (settings.series or kinds)]
     if not chosen:
         raise InputError(f"the model observes {', '.join(observable) or 'nothing'}, and the data have none of that")
     return tuple(sorted(chosen, key=lambda name: not name.startswith("cases")))

@@ -1,6 +1,6 @@
 """Each parameter's estimate and interval, and whether the data pin it down."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,8 +8,9 @@ from surto.arrays import Flags, Floats
 from surto.inference.draws import Draws, summarise
 from surto.inference.information import information
 from surto.inference.space import is_seed, segment_name
+from surto.models.naming import plain_name
 from surto.models.schedule import Schedule
-from surto.models.system import System
+from surto.models.solvable import Solvable
 
 VAGUE_DAYS = 56.0  # a day of change whose interval is longer than this is not known at all
 LOOSE = 0.25  # of its estimate: an interval that is this wide for want of data, not for noise, is a trade-off
@@ -38,22 +39,22 @@ def estimates(draws: Draws) -> list[Estimate]:
         (unit > 1 - 1e-4) | ((unit < 1e-4) & ~np.array([is_seed(name) for name in space.names], bool))
     )
     judged = space.free & bool(draws.count)
-    own = [
-        Estimate(name, *values, bool(not (vague[row] or traded[row])) if judged[row] else None, *flags)
-        for row, (name, values, *flags) in enumerate(
-            zip(space.names, spread.T.tolist(), space.free.tolist(), traded.tolist(), bounded.tolist(), strict=True)
-        )
+    identified = np.where(judged, ~(vague | traded), np.array(None))
+    columns = (column.tolist() for column in (*spread, identified, space.free, traded, bounded))
+    own = [Estimate(*row) for row in zip(space.names, *columns, strict=True)]
+    noise = [
+        replace(Estimate(name, *summarise(np.r_[np.median(row), row])), identified=True, fitted=True)
+        for name, row in draws.extra.items()
     ]
-    noise = [Estimate(name, *summarise(np.r_[np.median(row), row]), True, True) for name, row in draws.extra.items()]
     derived = implied(draws.fit.problem.system, draws.schedule)
     return [*derived[:2], *own, *noise, *derived[2:]]
 
 
-def implied(system: System, schedule: Schedule) -> list[Estimate]:
+def implied(system: Solvable, schedule: Schedule) -> list[Estimate]:
     """R0, the mean generation interval, and the parameters that the schedule leaves to their defaults and ties."""
     shares = system.generation_interval(schedule)
     derived = {"R0": system.basic_reproduction_number(schedule), "generation_interval": np.arange(len(shares)) @ shares}
-    stems = {name.partition("[")[0] for name in schedule.values}
+    stems = {plain_name(name) for name in schedule.values}
     for name, rows in system.complete(schedule).values.items():
         if name not in stems and name not in schedule.values:
             derived |= {segment_name(name, segment): row for segment, row in enumerate(rows)}

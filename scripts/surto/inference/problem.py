@@ -13,6 +13,8 @@ from surto.inference.observations import NOTHING, Observations, facts, first_per
 from surto.inference.settings import FitSettings
 from surto.inference.space import Space
 from surto.models.model import Model
+from surto.models.naming import plain_name
+from surto.models.solvable import Solvable
 from surto.models.system import System
 
 BATCH = 2**18  # floats in the solution of one batch of particles, so that it stays in the processor's cache
@@ -20,7 +22,7 @@ BATCH = 2**18  # floats in the solution of one batch of particles, so that it st
 
 @dataclass(frozen=True)
 class Problem:
-    system: System
+    system: Solvable
     observations: Observations
     space: Space
     loss: str
@@ -100,8 +102,8 @@ def pose(model: Model, series: Series, settings: FitSettings) -> Problem:
     return problem_of(system, observations, settings)
 
 
-def problem_of(system: System, observations: Observations, settings: FitSettings) -> Problem:
-    stems = {name: name.partition("[")[0] for name in system.ranges}
+def problem_of(system: Solvable, observations: Observations, settings: FitSettings) -> Problem:
+    stems = {name: plain_name(name) for name in system.ranges}
     for name in settings.vary or ():
         if name not in stems.values():
             raise InputError(

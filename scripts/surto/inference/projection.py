@@ -10,7 +10,7 @@ from surto.data.series import COUNTS
 from surto.inference.scenarios import Scenario
 from surto.models.accuracy import solve_accurately
 from surto.models.schedule import Schedule
-from surto.models.system import System
+from surto.models.solvable import Solvable
 
 BASELINE = Scenario("baseline")
 DATED = ("peak_date", "rt_below_1", "ward_full", "icu_full")
@@ -33,16 +33,16 @@ def horizon(today: int, scenarios: Sequence[Scenario], capacity: Mapping[str, fl
     return max([today + FORECAST_DAYS, *(ends or [today + SCENARIO_DAYS] * bool(capacity))])
 
 
-def course_of(system: System, schedule: Schedule, days: int, rng: np.random.Generator | None = None) -> Course:
-    """With `rng`, the runs of a stochastic model follow its deterministic course as draws would."""
+def course_of(system: Solvable, schedule: Schedule, days: int, seed: np.random.SeedSequence | None = None) -> Course:
+    """With `seed`, the runs of a stochastic model follow its deterministic course as draws would."""
     solution = solve_accurately(system, schedule, days)
     course = {**solution, "rt": system.reproduction_number(schedule, solution)}
-    runs = system.ensemble(schedule, days, rng) if rng and hasattr(system, "ensemble") else None
+    runs = system.ensemble(schedule, days, np.random.default_rng(seed)) if seed else None
     return course | {name: np.hstack([course[name], more]) for name, more in (runs or {}).items()}
 
 
 def outcomes(
-    system: System,
+    system: Solvable,
     schedule: Schedule,
     scenarios: Sequence[Scenario],
     today: int,
@@ -51,12 +51,12 @@ def outcomes(
     seed: np.random.SeedSequence | None = None,
 ) -> Iterator[Outcome]:
     """The baseline's, and then each scenario's. Stochastic runs all start from `seed`, so that they are paired."""
-    baseline = course_of(system, schedule, days, seed and np.random.default_rng(seed))
+    baseline = course_of(system, schedule, days, seed)
     since = wave_start(baseline["rt"][:, 0], min([today, *(scenario.departure(schedule) for scenario in scenarios)]))
     yield Outcome(BASELINE.name, baseline, measure(baseline, since, capacity))
     for scenario in scenarios:
         changed = scenario.applied(system, schedule, days)
-        course = course_of(system, changed, days, seed and np.random.default_rng(seed))
+        course = course_of(system, changed, days, seed)
         yield Outcome(scenario.name, course, _differences(course, baseline) | measure(course, since, capacity))
 
 

@@ -26,7 +26,7 @@ def multinomial(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
             drawn = rng.multinomial(total, seen / seen.sum(), count)
         else:
             continue
-        _write(totals, observations, index, edges, drawn.T)
+        _write(totals, observations, index, edges, drawn.T.astype(float))
     return observations.points.of(totals)
 
 

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from surto.arrays import Floats
+from surto.data.series import as_day
 from surto.errors import InputError, suggest
+from surto.models.naming import plain_name, split_name
 from surto.models.schedule import Schedule
-from surto.models.system import System
+from surto.models.solvable import Solvable
 
 HALVINGS = 20  # after which a decaying parameter counts as zero
 
@@ -56,14 +58,14 @@ class Scenario:
     drop: Collection[int] = ()  # fitted changes, by number from 1
     end: int | None = None
 
-    def applied(self, system: System, schedule: Schedule, days: int) -> Schedule:
+    def applied(self, system: Solvable, schedule: Schedule, days: int) -> Schedule:
         segments = np.arange(len(schedule.days) + 1)
         kept = np.maximum.accumulate(np.where(np.isin(segments, list(self.drop)), 0, segments))
         values = {name: value[kept] if len(value) > 1 else value for name, value in schedule.values.items()}
         schedule = Schedule(values, schedule.days)
         # A tied parameter is changed after those that it follows.
         order = list(system.model.parameters)
-        for change in sorted(self.changes, key=lambda change: order.index(change.parameter.partition("[")[0])):
+        for change in sorted(self.changes, key=lambda change: order.index(plain_name(change.parameter))):
             schedule = _changed(system, schedule, change, days)
         return schedule
 
@@ -79,7 +81,7 @@ def scenario_of(given: Mapping[str, Any], day_0: np.datetime64, today: int, chan
     def day(when: Any, otherwise: Any) -> Any:
         if when is None or isinstance(when, int):
             return otherwise if when is None else when
-        return int((np.datetime64(when, "D") - day_0).astype(int))
+        return int((as_day(when) - day_0) / np.timedelta64(1, "D"))
 
     made = [
         Change(**{**change, "start": day(change.get("start"), today), "end": day(change.get("end"), np.inf)})
@@ -90,11 +92,11 @@ def scenario_of(given: Mapping[str, Any], day_0: np.datetime64, today: int, chan
 
 
 def applies(given: Mapping[str, Any], label: str, parameters: Collection[str]) -> bool:
-    known = all(change["parameter"].partition("[")[0] in parameters for change in given["changes"])
+    known = all(plain_name(change["parameter"]) in parameters for change in given["changes"])
     return known and label in (given["models"] or [label])
 
 
-def _changed(system: System, schedule: Schedule, change: Change, days: int) -> Schedule:
+def _changed(system: Solvable, schedule: Schedule, change: Change, days: int) -> Schedule:
     edges, factors = change.stretches(days)
     own_days = system.complete(Schedule({})).days[:, 0]  # on which groups change their values
     schedule = schedule.split(np.r_[edges.clip(0), own_days])
@@ -102,10 +104,10 @@ def _changed(system: System, schedule: Schedule, change: Change, days: int) -> S
     stretch = np.searchsorted(edges.clip(0), schedule.days, side="right")
     factor = np.r_[np.nan, factors][np.vstack([np.zeros_like(stretch[:1]), stretch])]
     current = system.complete(schedule).values
-    stem, _, group = change.parameter.partition("[")
-    if group and group[:-1] not in (groups := getattr(system, "groups", ())):
+    stem, group = split_name(change.parameter)
+    if group and group not in (groups := system.groups):
         raise InputError(f"a scenario changes {change.parameter}, but there is no such group.{suggest(group, groups)}")
-    names = [change.parameter] if group else [name for name in current if name.partition("[")[0] == stem]
+    names = [change.parameter] if group else [name for name in current if plain_name(name) == stem]
     before = {name: current[name if name in current else stem] for name in names}
     after = {name: np.where(np.isnan(factor), old, old * factor + (change.set or 0)) for name, old in before.items()}
     return Schedule({**schedule.values, **after}, schedule.days)

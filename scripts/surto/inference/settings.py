@@ -8,6 +8,7 @@ from typing import Any
 from surto.errors import InputError, suggest
 from surto.models.customise import is_segment
 from surto.models.model import Model, seed_name
+from surto.models.naming import plain_name
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def check_choices(choices: Mapping[str, Any], model: Model) -> None:
         if name not in model.observations:
             raise InputError(f"`series` names {name}, but the model observes only: {', '.join(model.observations)}.")
     for name, values in ({name: [value] for name, value in settings.fixed.items()} | dict(settings.bounds)).items():
-        _check_segment(name.partition("[")[0], values, model, settings)
+        _check_segment(plain_name(name), values, model, settings)
     if choices["method"] == "bayes" and settings.loss == "pearson":
         raise InputError("`loss: pearson` is no likelihood. With `method: bayes`, use negbin, poisson or squares.")
     if choices["rt_table"] and choices["method"] != "rt":

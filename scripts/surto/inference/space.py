@@ -84,7 +84,8 @@ class Space:
         given = {**self.settings.bounds, **{name: (value, value) for name, value in self.settings.fixed.items()}}
         for row, name in enumerate(self.names):
             if name in given:
-                limits[row] = *given[name], np.clip(limits[row, 2], *given[name])
+                lower, upper = given[name]
+                limits[row] = lower, upper, np.clip(limits[row, 2], lower, upper)
         return limits
 
     @cached_property

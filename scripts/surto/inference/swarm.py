@@ -25,7 +25,7 @@ def swarm(losses: Callable[[Floats], Floats], starts: Floats, iterations: int, r
         np.random.seed(rng.integers(2**32))  # noqa: NPY002
         try:
             bounds = (np.zeros(dimensions), np.ones(dimensions))
-            search = _optimiser()(
+            search = optimiser()(
                 particles, dimensions, OPTIONS, bounds, bh_strategy="reflective", init_pos=starts.T.copy()
             )
             # Its own first velocities all point upwards.
@@ -37,7 +37,7 @@ def swarm(losses: Callable[[Floats], Floats], starts: Floats, iterations: int, r
 
 
 @cache
-def _optimiser() -> Any:
+def optimiser() -> Any:
     # Without this config, pyswarms writes report.log into the working directory and replaces the root log handlers.
     # It reads the variable again for each optimiser that is made, so the variable stays.
     os.environ["LOG_CFG"] = str(Path(__file__).with_name("quiet_logging.yaml"))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from surto.errors import InputError, suggest
+from surto.models.naming import plain_name
 
 SEED = re.compile(r"(\w+)\(0\)")
 
@@ -48,7 +49,7 @@ def customise(content: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[st
 
 def is_segment(name: str, parameters: Mapping[str, Any]) -> bool:
     """Whether a name is that of a day of change, of a parameter after one, or of a group's own value."""
-    stem, _, number = (plain := name.partition("[")[0]).rpartition("_")
+    stem, _, number = (plain := plain_name(name)).rpartition("_")
     own = plain != name and (plain in parameters or bool(SEED.fullmatch(plain)))
     return name not in parameters and (own or (number.isdigit() and (stem == "change" or stem in parameters)))
 

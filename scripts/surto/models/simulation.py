@@ -28,14 +28,21 @@ def simulate(
             raise InputError(f"{model.name} has no {kind} {unknown[0]!r}.{suggest(unknown[0], known)}")
     system = System(model, population)
     schedule = Schedule.constant({**parameters, **{seed_name(name): count for name, count in initial.items()}})
-    if not initial and not any(system.start(schedule)[name] for name in model.infected):
-        schedule = Schedule.constant({**parameters, seed_name(model.infectious[0]): 1})
+    if not initial:
+        schedule = with_a_first_case(system, schedule)
     _check_start(system, schedule, initial)
     _check_rates(system, schedule, system.start(schedule), np.zeros(1))
     solution = solve_accurately(system, schedule, days, tolerance=TOLERANCE)
     states = {name: solution[name][:, 0] for name in model.compartments}
     _check_rates(system, schedule, states, np.arange(days + 1.0))
     return states
+
+
+def with_a_first_case(system: System, schedule: Schedule) -> Schedule:
+    """The schedule, with one person infectious on day 0 if nobody would be infected."""
+    if any(system.start(schedule)[name] for name in system.model.infected):
+        return schedule
+    return Schedule({**schedule.values, seed_name(system.model.infectious[0]): np.ones((1, 1))}, schedule.days)
 
 
 def _check_start(system: System, schedule: Schedule, initial: Mapping[str, float]) -> None:

@@ -57,6 +57,10 @@ class System:
     def observed(self) -> tuple[str, ...]:
         return self._lean.outputs
 
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return ()
+
     def compile(self) -> None:
         for kernel in (self._lean, self._whole):
             native.load(kernel.source, SIGNATURE)
@@ -85,6 +89,9 @@ class System:
         """The observed series and every compartment, each as (days + 1, particles)."""
         out = self._run(self._whole, schedule, days, steps)[..., : schedule.particles]
         return dict(zip(self._whole.outputs, out.swapaxes(0, 1), strict=True))
+
+    def ensemble(self, schedule: Schedule, days: int, rng: np.random.Generator) -> None:
+        """Random runs, which only a model in groups has."""
 
     def matrices(self, schedule: Schedule, solution: Mapping[str, Floats] | None = None) -> tuple[Floats, Floats]:
         """F and V on each day of a solution or, with none, on day 0 in a population that never had the disease."""

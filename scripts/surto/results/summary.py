@@ -33,7 +33,7 @@ def failure(about: Mapping[str, Any], text: str, log: str) -> dict[str, Any]:
 
 def _blank(about: Mapping[str, Any], status: str, reason: Mapping[str, Any] | None) -> dict[str, Any]:
     known = {key: about.get(key) for key in ("name", "state", "kind", "population", "synthetic", "step")}
-    empty = {"weekly_cases": [], "models": [], "capacity": {}}
+    empty: dict[str, Any] = {"weekly_cases": [], "models": [], "capacity": {}}
     return dict.fromkeys(COLUMNS) | known | empty | {"region": about["id"], "status": status, "reason": reason}
 
 
@@ -95,4 +95,5 @@ def best_model(diagnostics: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | 
     for model in diagnostics:
         if model.get("criterion") is not None:
             rivals.setdefault(str(model["compared_on"]), []).append(model)
-    return min(max(rivals.values(), key=len), key=lambda model: model["criterion"]) if rivals else None
+    largest: list[Mapping[str, Any]] = max(rivals.values(), key=len, default=[])
+    return min(largest, key=lambda model: model["criterion"], default=None)

@@ -1,6 +1,5 @@
 """The text that describes a job in full. Snakemake runs the job again whenever it changes."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from functools import cache
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from surto.config.base import Section
+from surto.files import sha256_of
 from surto.runner.code import code_hash
 
 
@@ -24,7 +24,7 @@ def file_hashes(paths: Iterable[Path]) -> list[str]:
 
 @cache
 def _file_hash(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+    return sha256_of(path)[:16]
 
 
 def _plain(section: Section) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Run the workflow in this process, so that ending the command ends the scheduler too."""
 
 import io
+import logging
 import shutil
 from argparse import Namespace
 from collections.abc import Sequence
@@ -88,6 +89,7 @@ def _parse(arguments: list[str]) -> tuple[Any, Namespace]:
 
 
 def _execute(parser: Any, arguments: Namespace) -> tuple[bool, Display]:
+    logging.raiseExceptions = False  # on a full disk, each line that the log file refuses would print a traceback
     with Display(quiet=not (arguments.dryrun or arguments.verbose or arguments.printshellcmds)) as display:
         try:
             return args_to_api(arguments, parser), display

@@ -1,6 +1,5 @@
 """Find or fetch the files of each source, and record where they came from."""
 
-import hashlib
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 from surto.data.locate import File, addresses, base_name, in_folder, local_files, read_file, tables
 from surto.data.source import Source
 from surto.data.store import update_json
-from surto.files import read_json
+from surto.files import read_json, sha256_of
 
 
 def run(
@@ -22,8 +21,7 @@ def run(
     for keys in sources:
         source, files = Source(**keys), []
         for file, origin in files_of(source, data_dir, downloads):
-            with file.path.open("rb") as stream:
-                sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+            sha256 = sha256_of(file.path)
             about = known.get((sha256, file.name, repr(keys))) or _recognised(file, source)
             facts = {"name": file.name, "sha256": sha256, "layout": about["layout"], "credit": about["credit"]}
             files.append({"path": str(file.path), **facts})

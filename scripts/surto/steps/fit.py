@@ -1,8 +1,8 @@
 """Fit one model to one region."""
 
-import hashlib
-import sys
 from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,19 @@ from surto import __version__
 from surto.arrays import Floats
 from surto.data.series import Series
 from surto.data.store import load_series
-from surto.files import read_json, write_json
+from surto.files import read_json, sha256_of, write_json
 from surto.inference.calibration import calibrate
 from surto.inference.diagnostics import holdout_error
 from surto.inference.driven import driven, weekly_values
 from surto.inference.fit import fit
 from surto.inference.problem import Problem
+from surto.inference.swarm import optimiser
 from surto.steps.stored import fit_record, load_problem, seeded
+
+
+def preload() -> None:
+    optimiser()
+    _versions()
 
 
 def run(folder: Path, model: Path, entry: dict[str, Any], seed: int, rt: dict[str, Any] | None) -> None:
@@ -33,10 +39,7 @@ def run(folder: Path, model: Path, entry: dict[str, Any], seed: int, rt: dict[st
         found, posterior = draws.fit, {"values": draws.values, "unconverged": draws.unconverged, "extra": draws.extra}
     else:
         found = fit(problem, rng)
-    libraries = {
-        name: sys.modules[name].__version__ for name in ("numpy", "llvmlite", "pyswarms") if name in sys.modules
-    }
-    record = {
+    record: dict[str, Any] = {
         "loss": found.loss,
         "R0": found.R0,
         "start": found.problem.observations.start,
@@ -44,11 +47,16 @@ def run(folder: Path, model: Path, entry: dict[str, Any], seed: int, rt: dict[st
         "holdout_error": holdout_error(found, series),
         "settings": entry | {key: Path(entry[key]).name for key in ("name", "rt_table") if entry[key]},
         "seed": seed,
-        "versions": {"surto": __version__, **libraries},
-        "input_hash": hashlib.sha256((folder / "series.csv").read_bytes()).hexdigest(),
+        "versions": _versions(),
+        "input_hash": sha256_of(folder / "series.csv"),
         "posterior": posterior,
     }
     write_json(folder / entry["label"] / "fit.json", record)
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"surto": __version__} | {name: version(name) for name in ("numpy", "numba", "pyswarms")}
 
 
 def _weekly_rt(problem: Problem, series: Series, given: dict[str, float], rt: dict[str, Any]) -> Floats:

@@ -14,6 +14,7 @@ from surto.inference.parameters import Estimate
 from surto.inference.projection import DATED, Course, Outcome
 from surto.inference.rt import estimate as rt_estimate
 from surto.models.model import Model
+from surto.models.naming import plain_name, split_name
 from surto.tables import write_table
 
 DIGITS = 6
@@ -65,19 +66,13 @@ def reported_curves(course: Course, observed: Iterable[str], step: int, from_fir
     """The observed series as they are reported, every `step` days, and R(t)."""
     curves = {}
     for name in course:
-        if split_name(name)[0] in observed and is_count(name):
+        if plain_name(name) in observed and is_count(name):
             totals = course[name][::step]
             curves[name] = np.diff(totals, axis=0, prepend=0 if from_first_case else np.nan)
             curves[f"cumulative_{name}"] = totals
-        elif split_name(name)[0] in observed or name == "rt":
+        elif plain_name(name) in observed or name == "rt":
             curves[name] = course[name][::step]
     return curves
-
-
-def split_name(name: str) -> tuple[str, str]:
-    """`cases[Salvador]` is the series `cases` of the group `Salvador`."""
-    series, _, group = name.partition("[")
-    return series, group[:-1]
 
 
 def description(model: Model) -> Mapping[str, Any]:

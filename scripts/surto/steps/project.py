@@ -10,7 +10,7 @@ from surto.data.series import Series
 from surto.data.store import load_series
 from surto.files import read_json, write_json
 from surto.inference import diagnostics
-from surto.inference.cautions import cautions
+from surto.inference.cautions import cautions, misfits
 from surto.inference.draws import Draws
 from surto.inference.fit import Fit
 from surto.inference.observations import NOTHING, is_count
@@ -19,7 +19,8 @@ from surto.inference.projection import Course, horizon, outcomes
 from surto.inference.rt import fitted
 from surto.inference.rt.estimate import rows
 from surto.inference.scenarios import applies, scenario_of
-from surto.steps.model_tables import Row, Tables, description, reported_curves, split_name
+from surto.models.naming import split_name
+from surto.steps.model_tables import Row, Tables, description, reported_curves
 from surto.steps.stored import load_draws, load_fit
 
 
@@ -57,11 +58,11 @@ def run(
         "compared_on": compared_on,
         "holdout_error": read_json(folder / label / "fit.json")["holdout_error"],
         "weekly_error": {name: part.error for name, part in weeks.items()},
-        "poor": any(part.poor for part in weeks.values()),
+        "poor": any(misfits(weeks)),
         "start": start,
         "end": start + today,
         "capacity": capacity,
-        "groups": getattr(system, "groups", ()),
+        "groups": system.groups,
         "warnings": cautions(draws, found, weeks, baseline),
         "model": description(system.model),
     }

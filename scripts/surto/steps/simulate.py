@@ -14,6 +14,8 @@ from surto.inference.scenarios import applies, scenario_of
 from surto.models.expressions import evaluate, parse
 from surto.models.model import POPULATION, Model
 from surto.models.schedule import Schedule
+from surto.models.simulation import with_a_first_case
+from surto.models.solvable import Solvable
 from surto.models.system import System
 from surto.steps.model_tables import Tables, description, reported_curves
 from surto.steps.stored import load_model, seeded
@@ -33,17 +35,18 @@ def run(folder: Path, models: dict[str, Path], simulation: dict[str, Any], seed:
 
 def _simulate(folder: Path, model: Model, entry: dict[str, Any], simulation: dict[str, Any], seed: int) -> None:
     label, start, days = entry["label"], np.datetime64(simulation["start"]), simulation["days"]
+    system: Solvable
+    schedule = Schedule({})
     if entry["groups"]:
         from surto.steps.groups import given_system
 
         system = given_system(model, simulation["population"], entry["groups"])
     else:
         system = System(model, simulation["population"])
-    schedule = Schedule({})
+        schedule = with_a_first_case(system, schedule)
     if not any(system.solve(schedule, 0, 1)[name].any() for name in model.infected):
-        raise InputError(
-            f"nobody is infected on day 0 in {label}. Give it, for instance, `initial: {{{model.infected[0]}: 1}}`"
-        )
+        example = f"{{{model.infected[0]}: {{GROUP: 1}}}}"
+        raise InputError(f"nobody is infected on day 0 in {label}. Give `groups.initial`, such as {example}")
     scenarios = [
         scenario_of(item, start, 0, 0) for item in simulation["scenarios"] if applies(item, label, model.parameters)
     ]
@@ -62,7 +65,7 @@ def _simulate(folder: Path, model: Model, entry: dict[str, Any], simulation: dic
         "start": start,
         "end": start + days,
         "capacity": capacity,
-        "groups": getattr(system, "groups", ()),
+        "groups": system.groups,
         "shown": list(shown),
         "warnings": [],
         "model": description(model),
@@ -70,10 +73,10 @@ def _simulate(folder: Path, model: Model, entry: dict[str, Any], simulation: dic
     write_json(folder / label / "diagnostics.json", facts)
 
 
-def _curves(course: Course, shown: dict[str, str], system: System) -> dict[str, Floats]:
+def _curves(course: Course, shown: dict[str, str], system: Solvable) -> dict[str, Floats]:
     """Each expression, in total and in each group."""
     curves = {}
-    for group in ("", *(f"[{name}]" for name in getattr(system, "groups", ()))):
+    for group in ("", *(f"[{name}]" for name in system.groups)):
         state = {name: course[name + group] for name in system.model.compartments}
         people = sum(count for name, count in state.items() if name not in system.model.outside)
         for name, text in shown.items():

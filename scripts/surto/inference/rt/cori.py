@@ -13,4 +13,4 @@ def cori(counts: Floats, weights: Floats, step: int = 1, before: float = 0) -> E
     window = windows(counts, weights, step, before)
     shape, rate = PRIOR_SHAPE + window.cases, PRIOR_RATE + window.infectiousness
     lower, median, upper = (gamma.quantile(shape, level) / rate for level in (0.025, 0.5, 0.975))
-    return blanked(shape / rate, lower, median, upper, window.reason)
+    return blanked([shape / rate, lower, median, upper], window.reason)

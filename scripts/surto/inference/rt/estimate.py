@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from surto.arrays import Dates, Floats
 from surto.inference.rt.infectiousness import WINDOW, Reasons
@@ -23,8 +24,9 @@ class Estimate:
     reason: Reasons
 
 
-def blanked(mean: Floats, lower: Floats, median: Floats, upper: Floats, reason: Reasons) -> Estimate:
-    mean, lower, median, upper = np.where(reason == "", [mean, lower, median, upper], np.nan)
+def blanked(values: ArrayLike, reason: Reasons) -> Estimate:
+    """`values` are the mean, the lower end, the median and the upper end."""
+    mean, lower, median, upper = np.where(reason == "", values, np.nan)
     return Estimate(mean, lower, median, upper, reason)
 
 

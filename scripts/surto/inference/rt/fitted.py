@@ -25,7 +25,7 @@ def renewal(counts: Floats, generation: Floats, step: int = 1, before: float = 0
         extremes = [windows(counts, weights, step, before).infectiousness for weights in (shortest, longest)]
         noise = 1 / window.cases + weekly_dispersion(counts, step)
         reach = np.exp(np.sqrt(Z**2 * noise + (np.log(extremes[0] / extremes[1]) / 2) ** 2))
-        return blanked(ratio, ratio / reach, ratio, ratio * reach, window.reason)
+        return blanked([ratio, ratio / reach, ratio, ratio * reach], window.reason)
 
 
 def renewal_fitted(daily: Floats, generation: Floats, before: float = 0) -> Estimate:
@@ -33,9 +33,9 @@ def renewal_fitted(daily: Floats, generation: Floats, before: float = 0) -> Esti
     weights = np.broadcast_to(generation, (len(generation), daily.shape[1]))
     pressure = np.column_stack([infectiousness(*pair) for pair in zip(daily.T, weights.T, strict=True)])
     with np.errstate(divide="ignore", invalid="ignore"):
-        return blanked(*summarise(daily / pressure, LEVELS), windows(daily[:, 0], weights[:, 0], 1, before).reason)
+        return blanked(summarise(daily / pressure, LEVELS), windows(daily[:, 0], weights[:, 0], 1, before).reason)
 
 
 def from_matrices(rt: Floats) -> Estimate:
     """The spectral radius of the next-generation matrix, from (days, columns)."""
-    return blanked(*summarise(rt, LEVELS), np.full(len(rt), ""))
+    return blanked(summarise(rt, LEVELS), np.full(len(rt), ""))

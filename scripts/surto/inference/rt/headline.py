@@ -25,7 +25,7 @@ def headline(counts: Floats, weights: Floats, step: int = 1, before: float = 0) 
     reach = np.exp(
         _half_width(_log_variance(counts, weights, step), noise_posterior(counts, step, mean_interval(weights)))
     )
-    return blanked(ratio, ratio / reach, ratio, ratio * reach, window.reason)
+    return blanked([ratio, ratio / reach, ratio, ratio * reach], window.reason)
 
 
 def _log_variance(counts: Floats, weights: Floats, step: int) -> Floats:

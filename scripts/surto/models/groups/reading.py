@@ -9,9 +9,10 @@ import numpy as np
 from surto.arrays import Flags, Floats
 from surto.errors import InputError, suggest
 from surto.models.groups.matrix import Matrix
-from surto.models.groups.structure import Period, Randomness, Structure, own_name
+from surto.models.groups.structure import Period, Randomness, Structure
 from surto.models.groups.tables import Index, read_matrix, read_values
 from surto.models.model import Model, seed_name
+from surto.models.naming import own_name
 
 ROUNDING = 0.002  # by which sizes may miss their sum, as three times 0.333 does
 

@@ -13,16 +13,6 @@ NOBODY = 1e-9  # people; the least that anything is divided by, so that a group 
 FASTEST_EXODUS = 0.5  # of a group a day, which leaves a one-day step room for the other ways out of a compartment
 
 
-def own_name(name: str, group: str) -> str:
-    return f"{name}[{group}]"
-
-
-def split_name(name: str) -> tuple[str, str]:
-    """`beta[A]` gives `beta` and `A`. A plain name has no group."""
-    stem, _, group = name.partition("[")
-    return stem, group.removesuffix("]")
-
-
 @dataclass(frozen=True, eq=False)
 class Period:
     """What holds from a day until the next period."""

@@ -15,8 +15,9 @@ from surto.models.groups.ensemble import Ensemble
 from surto.models.groups.equations import Equations, equations_of
 from surto.models.groups.kernel import LANES, SIGNATURE, Kernel, generate, pack
 from surto.models.groups.reproduction import Generations, generations
-from surto.models.groups.structure import Structure, own_name, split_name
+from surto.models.groups.structure import Structure
 from surto.models.model import FACTS, POPULATION, TIME, Model, seed_name
+from surto.models.naming import own_name, plain_name, split_name
 from surto.models.schedule import Schedule
 from surto.models.system import Range, System, aligned, initial_state, initial_totals
 
@@ -90,7 +91,7 @@ class GroupedSystem:
     def complete(self, schedule: Schedule) -> Schedule:
         """The schedule with every parameter: under its plain name, or else under that of each group."""
         values, parameters = self._resolve(schedule), self.model.parameters
-        named = {name: value for name, value in schedule.values.items() if split_name(name)[0] not in parameters}
+        named = {name: value for name, value in schedule.values.items() if plain_name(name) not in parameters}
         for name in parameters:
             array = values.arrays[name]
             if len(array) < len(self.groups):
@@ -236,7 +237,7 @@ class GroupedSystem:
     def _first_generations(self, schedule: Schedule) -> Generations:
         """On day 0, among people who never had the disease."""
         values = self._resolve(schedule)
-        given = {split_name(name)[0] for name in self.structure.periods[0].values}
+        given = {plain_name(name) for name in self.structure.periods[0].values}
         kept = {*self.model.parameters, *(given - set(map(seed_name, self.model.infected)))}
         first = {name: value for name, value in values.at(-1).items() if name in kept}
         state = initial_state(self.model, {**first, **self._known, **dict.fromkeys(FACTS, 0.0)}, healthy=True)
