@@ -36,7 +36,7 @@ class ModelEntry(Section):
     label: Name = ""
     """The name of its folder of results, where one model is run in several ways. By default, its name."""
     regions: Names | None = None
-    """The regions that it is fitted to. By default, all."""
+    """The regions that it is fitted to. By default, all. For these it replaces an earlier entry of the same label."""
     method: Literal["swarm", "bayes", "rt"] = "swarm"
     """Particle swarm and bootstrap; Bayesian calibration; or transmission set week by week from R(t)."""
     start: date | None = None
@@ -200,7 +200,8 @@ class ModelsConfig(Section):
 
 
 def _check_together(entries: Sequence[ModelEntry], scenarios: Sequence[Scenario]) -> None:
-    _require_distinct((entry.label.lower() for entry in entries), "models are called", "label")
+    _require_distinct((entry.label for entry in entries if not entry.regions), "models are called", "label")
+    _require_distinct(map(str.lower, {entry.label for entry in entries}), "models are called", "label")
     _require_distinct((s.name for s in scenarios if not s.regions), "scenarios are called", "name")
     parameters = {entry.label: set(entry.model().parameters) for entry in entries if scenarios}
     for scenario in scenarios:

@@ -102,7 +102,7 @@ def _without_outages(counts: Floats, step: int) -> Floats:
         level = usual[start]
         end = start + int(np.argmin(np.r_[counts[start:] < OUTAGE_SHARE * level, False]))
         days = (end - start) * step
-        if not OUTAGE_DAYS[0] <= days <= OUTAGE_DAYS[1] or level * min(end - start, week) < OUTAGE_CASES:
+        if not OUTAGE_DAYS[0] <= days <= OUTAGE_DAYS[1] or due[start] * min(end - start, week) < OUTAGE_CASES:
             continue
         if np.isnan(counts[end:]).all():
             counts[start:] = np.nan

@@ -37,7 +37,7 @@ class Plan(Regions):
     def model_inputs(self, region: str, model: str) -> list[str]:
         members = self.regions[region]["members"] if self.entries(region)[model].groups else []
         series = [f"{_folder(member)}/series.csv" for member in members or []]
-        return [*_cleaned(region), *series, layout.KERNEL.format(model=model)]
+        return [*_cleaned(region), *series, self.kernels(region)[model]]
 
     def simulated(self, simulation: str) -> list[str]:
         return [f"{_folder(simulation)}/region.json", *self._projected(simulation)]
@@ -118,7 +118,7 @@ class Plan(Regions):
 
     def _model_call(self, step: str, region: str, model: str, **arguments: Any) -> str:
         entry = self.entries(region)[model]
-        common = {"folder": _folder(region), "model": layout.KERNEL.format(model=model), "entry": entry}
+        common = {"folder": _folder(region), "model": self.kernels(region)[model], "entry": entry}
         return call(step, common | arguments, _watched([entry]))
 
     def _projection(self, region: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The regions that ingestion found, and which parts of the config apply to each."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -68,7 +69,7 @@ class Regions:
         return [name for name in names if not any(is_named(about, name) for about in self.regions.values())]
 
     def entries(self, region: str) -> dict[str, ModelEntry]:
-        """The region's models by label."""
+        """The region's models by label. Of two that apply and share a label, the later wins."""
         if simulation := self.simulations.get(region):
             return {entry.label: entry for entry in simulation.models}
         models = [] if self.regions[region]["skip_models"] else self.applying(self.config.models, region)
@@ -82,16 +83,21 @@ class Regions:
         return sum(len(self.entries(region)) for region in self.regions)
 
     def kernels(self, region: str) -> dict[str, str]:
-        """The compiled models by label. A simulation's labels are its own, so they are kept apart."""
-        prefix = f"{region}." if region in self.simulations else ""
-        return {label: layout.KERNEL.format(model=prefix + label) for label in self.entries(region)}
+        """The compiled models by label."""
+        names = {id(entry): name for name, entry in self.kernel_entries.items()}
+        return {label: layout.KERNEL.format(model=names[id(entry)]) for label, entry in self.entries(region).items()}
 
     def kernel_files(self, region: str) -> list[str]:
         return list(self.kernels(region).values())
 
     @cached_property
     def kernel_entries(self) -> dict[str, ModelEntry]:
-        simulated = {
-            f"{name}.{label}": entry for name in self.simulations for label, entry in self.entries(name).items()
-        }
-        return {entry.label: entry for entry in self.config.models} | simulated
+        """Every entry under a name of its own: its label, and a number if an earlier entry has that label too."""
+        simulated = (entry for simulation in self.config.simulations for entry in simulation.models)
+        seen: Counter[str] = Counter()
+        entries = {}
+        for entry in (*self.config.models, *simulated):
+            seen[entry.label.lower()] += 1
+            number = seen[entry.label.lower()]
+            entries[f"{entry.label}.{number}" if number > 1 else entry.label] = entry
+        return entries
