@@ -3,6 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 SNAKEFILES := Snakefile workflow/rules
+unexport PYTHONDONTWRITEBYTECODE # without bytecode, each job takes longer to start
 
 .PHONY: run test lint format docs bench
 
@@ -10,7 +11,7 @@ run: .venv/.run
 	$(BIN)/surto run $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -35,7 +36,7 @@ bench-kernel: .venv/.bench
 
 # `make bench-scale` runs tests/benchmarks/scale.py, and so on.
 bench-%: tests/benchmarks/%.py .venv/.dev
-	$(BIN)/python $< $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python $< $(ARGS)
 
 .venv/.run: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("surto needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -54,9 +54,9 @@ flows:
   - R -> S: waning * R
 
 initial:
-  E: [0, "min(N / 10, max(50, 200 * incidence_0))"]
-  Ia: [0, "min(N / 10, max(50, 100 * incidence_0))"]
-  Is: [0, "min(N / 10, max(50, 50 * incidence_0))"]
+  E: [0, "min(N / 10, max(50, 200 * incidence_0 / reporting))"]
+  Ia: [0, "min(N / 10, max(50, 100 * incidence_0 / reporting))"]
+  Is: [0, "min(N / 10, max(50, 50 * incidence_0 / reporting))"]
   R: max(0, (cases_0 / reporting - Is) / p - Ia)
 
 observations:

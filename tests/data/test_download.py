@@ -41,7 +41,6 @@ class Publisher(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(download, "BACK_OFF", 0)
     with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
         server.body, server.faults, server.answers, server.over = OLD, [], [], threading.Event()

@@ -60,7 +60,7 @@ class Project:
     def __init__(self, folder, cache):
         self.folder = folder
         self.results = folder / "results"
-        self.environment = os.environ | {"SURTO_CACHE": str(cache), "NO_PROXY": "127.0.0.1"}
+        self.environment = os.environ | {"SURTO_CACHE": str(cache)}
         self.config = dict(BASE)
         folder.mkdir(parents=True, exist_ok=True)
         if not (folder / "cases.csv").exists():

@@ -3,15 +3,17 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from surto.config.base import Section
 from surto.config.root import Config
 from surto.documents import read_yaml
 from surto.errors import InputError
 
+Checked = TypeVar("Checked", bound=Section)
 SHOWN_ERRORS = 10
 
 # Pydantic's wording names Python's types. By the start of its error code:
@@ -35,12 +37,17 @@ def load_config(path: Path | None, overrides: Mapping[str, Any] | None = None) -
         )
     # A key whose lines are all commented out is left at its default.
     given = {key: value for key, value in given.items() if value is not None} | dict(overrides or {})
+    return checked(Config, given, str(path or "The command line"), path and path.absolute().parent)
+
+
+def checked(section: type[Checked], given: Mapping[str, Any], origin: str, folder: Path | None = None) -> Checked:
+    """The keys as a section of the config. Paths are relative to `folder`, or else to the working directory."""
     try:
-        return Config.model_validate(given, context={"folder": path.absolute().parent if path else Path.cwd()})
+        return section.model_validate(given, context={"folder": folder or Path.cwd()})
     except ValidationError as error:
         problems = list(dict.fromkeys(_explain(details, given) for details in error.errors()))
         more = [f"and {len(problems) - SHOWN_ERRORS} more."] if len(problems) > SHOWN_ERRORS else []
-        lines = [f"{path or 'The command line'}:", *problems[:SHOWN_ERRORS], *more]
+        lines = [f"{origin}:", *problems[:SHOWN_ERRORS], *more]
         raise InputError(("\n  " if len(problems) > 1 else " ").join(lines)) from error
 
 

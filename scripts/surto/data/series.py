@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from surto.arrays import Dates, Flags, Floats
+
+if TYPE_CHECKING:
+    import pandas
 
 COUNTS = ("cases", "deaths")
 BEDS = ("ward", "icu")
@@ -64,3 +68,10 @@ class Series:
     population: float | None = None
     step: int = 1  # days in a period: 1 or 7
     repairs: tuple[Repair, ...] = ()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The cleaned values by date, and then those reported, as `raw_cases` and so on."""
+        import pandas  # slow to import, and only notebooks need it
+
+        columns = {**self.values, **{f"raw_{name}": values for name, values in self.raw.items()}}
+        return pandas.DataFrame(columns, pandas.DatetimeIndex(self.dates, name="date"))

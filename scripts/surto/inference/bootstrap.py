@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from surto.arrays import Flags, Floats
-from surto.inference.changes import Candidate, pays, with_one_fewer
+from surto.inference.changes import Candidate, with_one_fewer, with_one_more, worth
 from surto.inference.draws import Draws
 from surto.inference.fit import Fit
 from surto.inference.polish import polish
@@ -15,6 +15,7 @@ from surto.inference.resampling import METHODS
 CHUNK = 100  # replicates that are refitted together. It is fixed, so that the threads do not change the result.
 TRIAL_ITERATIONS = 6  # from each optimum, before the one that does best is taken to the end
 TOLERANCE = 3e-3
+LEAST_ODDS = 0.15  # a change with lower odds gains no more than one does in pure noise
 DOUBTED_CHANGES = 3  # among more, the doubt about any one is a small part of the whole
 
 
@@ -27,13 +28,34 @@ def bootstrap(fit: Fit, replicates: int, method: str, rng: np.random.Generator, 
     space = fit.problem.space
     if not (replicates and space.free.any()):
         return Draws(fit, fit.values[:, :0])
+    rival, share = _rival(fit)
+    doubting = round(share * replicates)
+    values, converged = _refits(fit, replicates - doubting, method, rng, threads)
+    if doubting:
+        more, also = _refits(rival, doubting, method, rng, threads)
+        values, converged = np.hstack([space.with_idle_change(values), more]), np.r_[converged, also]
+    return Draws(fit, values, int(np.sum(~converged)))
+
+
+def _rival(fit: Fit) -> tuple[Fit, float]:
+    """Where the data chose no change, the best fit with one, and its Akaike weight: to miss a change biases R0."""
+    space, loss = fit.problem.space, fit.loss * len(fit.problem.observations.values)
+    if space.changes or space.settings.change_points is not None:
+        return fit, 0.0
+    if (richer := with_one_more(Candidate(fit.problem, fit.values[:, 0], loss))) is None:
+        return fit, 0.0
+    odds = np.exp(min(float(worth(richer.problem, richer.loss, loss)), 0) / 2)
+    return Fit(richer.problem, richer.values[:, None]), odds / (1 + odds) if odds >= LEAST_ODDS else 0.0
+
+
+def _refits(fit: Fit, replicates: int, method: str, rng: np.random.Generator, threads: int) -> tuple[Floats, Flags]:
     data = METHODS[method](fit, replicates, rng)
-    anchors = rng.random((len(space.names), replicates))
+    anchors = rng.random((len(fit.values), replicates))
     cuts = np.arange(CHUNK, replicates, CHUNK)
     with ThreadPoolExecutor(threads) as pool:
         chunks = pool.map(partial(_refit, fit), np.split(data, cuts, axis=1), np.split(anchors, cuts, axis=1))
         values, converged = (np.concatenate(parts, axis=-1) for parts in zip(*chunks, strict=True))
-    return Draws(fit, values, int(np.sum(~converged)))
+    return values, converged
 
 
 def _refit(fit: Fit, data: Floats, anchors: Floats) -> tuple[Floats, Flags]:
@@ -60,7 +82,7 @@ def _drop_idle_change(fit: Fit, data: Floats, anchors: Floats, values: Floats, l
     anchor = fit.anchor(anchors[: len(starts)])
     found = polish(plainer.problem, starts, data=data, anchor=anchor, tolerance=10 * TOLERANCE)
     refits = smaller.decode(found.unit)
-    for replicate in np.flatnonzero(~pays(fit.problem, loss, found.loss)):
+    for replicate in np.flatnonzero(worth(fit.problem, loss, found.loss) <= 0):
         days, kept = values[space.day_rows, replicate], refits[smaller.day_rows, replicate]
         idle = days[np.argmax(abs(days[:, None] - kept).min(axis=1, initial=np.inf))]
         values[:, replicate] = smaller.moved(refits[:, replicate], np.sort(np.r_[kept, idle]))

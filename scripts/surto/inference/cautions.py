@@ -45,6 +45,9 @@ def cautions(
     }
     found: list[dict[str, Any]] = list(misfits(weeks))
     found += [{"code": code, "parameters": names} for code, names in named.items() if names]
+    if fit.driven:
+        days = next(item.estimate for item in estimates if item.parameter == "generation_interval")
+        found.append({"code": "own_interval", "days": days})
     if draws.unconverged:
         found.append({"code": "not_converged", "count": draws.unconverged, "total": draws.count})
     if (error := solver_error(fit)) > TOLERANCE:

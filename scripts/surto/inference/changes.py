@@ -90,16 +90,16 @@ def _best_of(fit: Candidate, choices: Iterable[Floats], since: float) -> Candida
     return settle(fit.problem.resized(changes), np.column_stack(starts), since, iterations=12)
 
 
-def pays(richer: Problem, loss: Floats | float, without: Floats | float, changes: int = 1) -> Flags:
-    """Whether so many changes are worth their place. Misfit that is left over counts as further dispersion."""
+def worth(richer: Problem, loss: Floats | float, without: Floats | float, changes: int = 1) -> Floats:
+    """The deviance that so many changes gain, less their penalty. Misfit that is left counts as further dispersion."""
     freedom = richer.observations.weeks - richer.space.free.sum()
     dispersion = np.maximum(1.0, loss / max(freedom, 2))
     penalty = changes * (DAY_PENALTY + VALUE_PENALTY * len(richer.space.varying))
-    return (freedom >= 1) & (without - loss > dispersion * penalty)
+    return np.where(freedom >= 1, (without - loss) / dispersion - penalty, -np.inf)
 
 
 def _pays(richer: Candidate, plainer: Candidate) -> bool:
-    return bool(pays(richer.problem, richer.loss, plainer.loss, len(richer.days) - len(plainer.days)))
+    return bool(worth(richer.problem, richer.loss, plainer.loss, len(richer.days) - len(plainer.days)) > 0)
 
 
 def _acting_after(problem: Problem, starts: Floats, since: float) -> Flags:

@@ -15,7 +15,7 @@ LEVELS = (0.025, 0.975)
 @dataclass(frozen=True)
 class Draws:
     fit: Fit
-    values: Floats  # (rows, draws)
+    values: Floats  # (rows, draws); after a fit with no change, draws may have the further rows of one
     unconverged: int = 0
     extra: Mapping[str, Floats] = field(default_factory=dict)  # draws of what is no part of the model
 
@@ -26,11 +26,14 @@ class Draws:
     @property
     def columns(self) -> Floats:
         """The best fit, and then the draws. All that is derived from them keeps that order on its last axis."""
-        return np.hstack([self.fit.values, self.values])
+        return np.hstack([self.fit.values, self.values[: len(self.fit.values)]])
 
     @property
     def schedule(self) -> Schedule:
-        return self.fit.problem.space.schedule(self.columns)
+        space = self.fit.problem.space
+        if len(self.values) == len(self.fit.values):
+            return space.schedule(self.columns)
+        return space.resized(1).schedule(np.hstack([space.with_idle_change(self.fit.values), self.values]))
 
     @property
     def R0(self) -> Floats:

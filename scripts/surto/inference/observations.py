@@ -4,7 +4,7 @@ Counts are kept as running totals, so that a day, a week, a moving average, a ga
 thing: the difference of two totals. The model's totals go through the same differences.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -16,7 +16,7 @@ from surto.data.clean import since
 from surto.data.series import COUNTS, Series
 from surto.errors import InputError
 from surto.inference.anomalies import regularise
-from surto.inference.dispersion import weekly_dispersion
+from surto.inference.dispersion import Reported, weekly_dispersion
 from surto.inference.settings import FitSettings
 from surto.models.naming import plain_name
 
@@ -56,6 +56,7 @@ class Observations:
     from_first_case: bool  # then day 0's total is one day's count, and a point like the others
     weights: Floats
     dispersion: Floats  # of a week's total
+    reported: Mapping[str, Reported]  # for the counts
 
     @property
     def last_day(self) -> int:
@@ -166,6 +167,10 @@ def observe(series: Series, first: int, observable: Collection[str], settings: F
     if counts == "weekly" and series.step == 1:
         kept = np.unique(np.r_[0, kept[::-7]])
     earlier = series.before.get("cases", 0) + np.nansum(series.values["cases"][:first])
+    reported = {
+        name: Reported(values[name][first:], ~np.isclose(values[name], series.raw[name])[first:], series.step)
+        for name in filter(is_count, names)
+    }
     return Observations(
         start=series.dates[first],
         edges=kept * series.step,
@@ -176,10 +181,11 @@ def observe(series: Series, first: int, observable: Collection[str], settings: F
         weights=np.array([settings.weights.get(plain_name(name), 1.0) for name in names]),
         dispersion=np.array(
             [
-                weekly_dispersion(values[name][first:], series.step) if is_count(name) else BED_DISPERSION
+                weekly_dispersion(reported[name].counts, series.step) if name in reported else BED_DISPERSION
                 for name in names
             ]
         ),
+        reported=reported,
     )
 
 

@@ -46,7 +46,7 @@ def estimates(draws: Draws) -> list[Estimate]:
         replace(Estimate(name, *summarise(np.r_[np.median(row), row])), identified=True, fitted=True)
         for name, row in draws.extra.items()
     ]
-    derived = implied(draws.fit.problem.system, draws.schedule)
+    derived = implied(draws.fit.problem.system, space.schedule(draws.columns))
     return [*derived[:2], *own, *noise, *derived[2:]]
 
 

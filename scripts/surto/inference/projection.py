@@ -1,14 +1,16 @@
 """Run the baseline and each scenario on every draw, and measure what planners ask of them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from surto.arrays import Flags, Floats
 from surto.data.series import COUNTS
+from surto.inference.observations import is_count
 from surto.inference.scenarios import Scenario
 from surto.models.accuracy import solve_accurately
+from surto.models.naming import plain_name
 from surto.models.schedule import Schedule
 from surto.models.solvable import Solvable
 
@@ -39,6 +41,19 @@ def course_of(system: Solvable, schedule: Schedule, days: int, seed: np.random.S
     course = {**solution, "rt": system.reproduction_number(schedule, solution)}
     runs = system.ensemble(schedule, days, np.random.default_rng(seed)) if seed else None
     return course | {name: np.hstack([course[name], more]) for name, more in (runs or {}).items()}
+
+
+def reported_curves(course: Course, observed: Iterable[str], step: int, from_first_case: bool) -> dict[str, Floats]:
+    """The observed series as they are reported, every `step` days, and R(t)."""
+    curves = {}
+    for name in course:
+        if plain_name(name) in observed and is_count(name):
+            totals = course[name][::step]
+            curves[name] = np.diff(totals, axis=0, prepend=0 if from_first_case else np.nan)
+            curves[f"cumulative_{name}"] = totals
+        elif plain_name(name) in observed or name == "rt":
+            curves[name] = course[name][::step]
+    return curves
 
 
 def outcomes(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from surto.arrays import Floats, Ints
+from surto.inference.dispersion import noise_kinds
 from surto.inference.fit import Fit
 from surto.inference.information import information
 from surto.inference.observations import Observations, is_count
@@ -49,27 +50,33 @@ def block(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
             deviation = np.sqrt(mean + excess * mean**2)
             pool = (seen[ample] - mean) / deviation
             pool -= pool.mean()
-            least = np.mean(mean / deviation**2)
+            kinds, chances = noise_kinds(observations.reported.get(observations.names[index]))
+            variances = np.mean(mean / deviation**2) + kinds * 7 / observations.period * np.mean(mean**2 / deviation**2)
             positions = (openings * len(pool)).astype(int)[:, None] + np.arange(length)[:, None]
             residuals = pool[positions.reshape(-1, count)[: len(pool)] % len(pool)]
-            residuals *= _widening(pool, length, spent, least, count, rng)
+            residuals *= _widening(pool, length, spent, variances, chances, count, rng)
             drawn[ample] = (mean[:, None] + deviation[:, None] * residuals).clip(0)
         _write(totals, observations, index, edges, drawn)
     return observations.points.of(totals)
 
 
-def _widening(pool: Floats, length: int, spent: float, least: float, count: int, rng: np.random.Generator) -> Floats:
+def _widening(
+    pool: Floats, length: int, spent: float, variances: Floats, chances: Floats, count: int, rng: np.random.Generator
+) -> Floats:
     """A factor for each replicate's residuals.
 
-    A fit absorbs part of the noise, so they are widened for the parameters spent on them, and to no less than the
-    variance that the series shows with no model. A few blocks show the size of the noise only roughly, so the factor
-    varies as it does in Student's t.
+    A few blocks show the size of the noise only roughly, and the fit has absorbed its slow part, which matters most.
+    So each replicate draws one of the kinds of noise, by its `chances` and by how well it explains the residuals.
+    `variances` are what each kind gives a standardised residual: from one week to the next, and in the long run.
     """
     blocks = len(pool) / length
     freedom = max(blocks - spent, LEAST_FREEDOM)
     sums = np.convolve(np.r_[pool, pool[: length - 1]], np.ones(length), "valid")
     variance = max(np.mean(sums**2) / length, np.mean(pool**2) / length, 1e-12)
-    return np.sqrt(np.maximum(max(blocks, freedom) / rng.chisquare(freedom, count), least / variance))
+    quick, slow = variances
+    evidence = -(freedom * np.log(quick) + max(blocks, freedom) * variance / quick) / 2
+    weights = chances * np.exp(evidence - evidence.max())
+    return np.sqrt(rng.choice(slow, count, p=weights / weights.sum()) / variance)
 
 
 def block_length(periods: int, days: int) -> int:

@@ -139,3 +139,7 @@ class Space:
         overlap = (np.minimum.outer(new[1:], old[1:]) - np.maximum.outer(new[:-1], old[:-1])).clip(0) + 1e-12
         levels = overlap @ values[self.level_rows].reshape(self.changes + 1, -1) / overlap.sum(axis=1, keepdims=True)
         return np.r_[values[: len(self.steady)], levels.ravel(), days]
+
+    def with_idle_change(self, values: Floats) -> Floats:
+        """Values (rows, particles) that have no change, in the rows of one that changes nothing."""
+        return np.vstack([values, values[self.level_rows], np.full((1, values.shape[1]), self.last_day)])

@@ -123,10 +123,10 @@ def _expression(value: Any, known: Collection[str]) -> ast.expr:
     return tree
 
 
-def _bounds(value: Any) -> Bounds:
+def _bounds(value: Any, known: Collection[str] = KNOWN) -> Bounds:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise InputError(f"bounds are [lower, upper], found {value!r:.60}")
-    bounds = _expression(value[0], KNOWN), _expression(value[1], KNOWN)
+    bounds = _expression(value[0], known), _expression(value[1], known)
     lower, upper = map(constant, bounds)
     if lower is not None and upper is not None and lower > upper:
         raise InputError(f"the lower bound, {lower:g}, is above the upper, {upper:g}")
@@ -219,7 +219,7 @@ def _initial(
     for name, item in items.items():
         with _within(f"initial {name}"):
             if isinstance(item, list):
-                seeds[name] = _bounds(item)
+                seeds[name] = _bounds(item, [*parameters, *KNOWN])
             else:
                 given[name] = _expression(item, [*others, *parameters, *KNOWN])
             if (constant(seeds[name][0] if name in seeds else given[name]) or 0) < 0:

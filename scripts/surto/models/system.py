@@ -40,14 +40,16 @@ class System:
         """The quantities that can be fitted: parameters with bounds, then initial counts."""
         defaults = self.complete(Schedule({})).values
         ranges = {
-            name: self._range(name, parameter.bounds, defaults[name].item())
+            name: self._range(name, parameter.bounds, defaults[name].item(), {})
             for name, parameter in self.model.parameters.items()
             if parameter.bounds
         }
+        # The bounds of an initial count may read parameters, and must then leave room for any value that those take.
+        ends = {name: np.array([[item.default, item.lower, item.upper]]) for name, item in ranges.items()}
+        with np.errstate(all="ignore"):
+            extremes, usual = self.complete(Schedule(ends)).values, max(1.0, self._known["incidence_0"])
         seeds = {seed_name(name): bounds for name, bounds in self.model.seeds.items()}
-        return ranges | {
-            name: self._range(name, bounds, max(1.0, self._known["incidence_0"])) for name, bounds in seeds.items()
-        }
+        return ranges | {name: self._range(name, bounds, usual, extremes) for name, bounds in seeds.items()}
 
     @property
     def transmission(self) -> tuple[str, ...]:
@@ -143,8 +145,10 @@ class System:
     def _whole(self) -> Kernel:
         return generate(self.model, compartments=True)
 
-    def _range(self, name: str, bounds: Bounds, default: float) -> Range:
-        lower, upper = (float(evaluate(bound, self._known)) for bound in bounds)
+    def _range(self, name: str, bounds: Bounds, default: float, parameters: Mapping[str, Floats]) -> Range:
+        with np.errstate(all="ignore"):
+            lowest, highest = (np.ravel(evaluate(bound, {**self._known, **parameters})) for bound in bounds)
+        lower, upper = float(np.fmin.reduce(lowest)), float(np.fmax.reduce(highest))
         if not lower <= upper < np.inf:
             raise InputError(
                 f"model {self.model.name}: the bounds of {name} are [{lower:g}, {upper:g}]; give [lower, upper]"

@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from surto.arrays import Floats
 from surto.inference.draws import summarise
-from surto.inference.observations import is_count
 from surto.inference.parameters import Estimate
 from surto.inference.projection import DATED, Course, Outcome
 from surto.inference.rt import estimate as rt_estimate
 from surto.models.model import Model
-from surto.models.naming import plain_name, split_name
+from surto.models.naming import split_name
 from surto.tables import write_table
 
 DIGITS = 6
@@ -60,19 +58,6 @@ class Tables:
         for item in estimates:
             date = self.date(item.estimate) if item.parameter.removeprefix("change_").isdigit() else None
             yield item.parameter, item.estimate, item.lower, item.upper, item.identified, item.fitted, date
-
-
-def reported_curves(course: Course, observed: Iterable[str], step: int, from_first_case: bool) -> dict[str, Floats]:
-    """The observed series as they are reported, every `step` days, and R(t)."""
-    curves = {}
-    for name in course:
-        if plain_name(name) in observed and is_count(name):
-            totals = course[name][::step]
-            curves[name] = np.diff(totals, axis=0, prepend=0 if from_first_case else np.nan)
-            curves[f"cumulative_{name}"] = totals
-        elif plain_name(name) in observed or name == "rt":
-            curves[name] = course[name][::step]
-    return curves
 
 
 def description(model: Model) -> Mapping[str, Any]:

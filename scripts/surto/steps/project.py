@@ -15,12 +15,12 @@ from surto.inference.draws import Draws
 from surto.inference.fit import Fit
 from surto.inference.observations import NOTHING, is_count
 from surto.inference.parameters import estimates
-from surto.inference.projection import Course, horizon, outcomes
+from surto.inference.projection import Course, horizon, outcomes, reported_curves
 from surto.inference.rt import fitted
 from surto.inference.rt.estimate import rows
 from surto.inference.scenarios import applies, scenario_of
 from surto.models.naming import split_name
-from surto.steps.model_tables import Row, Tables, description, reported_curves
+from surto.steps.model_tables import Row, Tables, description
 from surto.steps.stored import load_draws, load_fit
 
 

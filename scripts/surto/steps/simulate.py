@@ -9,7 +9,7 @@ from surto.arrays import Floats
 from surto.errors import InputError
 from surto.files import write_json
 from surto.inference.parameters import implied
-from surto.inference.projection import Course, outcomes
+from surto.inference.projection import Course, outcomes, reported_curves
 from surto.inference.scenarios import applies, scenario_of
 from surto.models.expressions import evaluate, parse
 from surto.models.model import POPULATION, Model
@@ -17,7 +17,7 @@ from surto.models.schedule import Schedule
 from surto.models.simulation import with_a_first_case
 from surto.models.solvable import Solvable
 from surto.models.system import System
-from surto.steps.model_tables import Tables, description, reported_curves
+from surto.steps.model_tables import Tables, description
 from surto.steps.stored import load_model, seeded
 
 

@@ -59,7 +59,9 @@ def load_fit(folder: Path, path: Path, entry: Entry) -> tuple[Fit, Series]:
 
 
 def save_draws(path: Path, draws: Draws) -> None:
-    arrays: dict[str, Any] = {"names": np.array(draws.fit.problem.space.names), "values": draws.values, **draws.extra}
+    space = draws.fit.problem.space
+    names = space.names if len(space.names) == len(draws.values) else space.resized(1).names
+    arrays: dict[str, Any] = {"names": np.array(names), "values": draws.values, **draws.extra}
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez(file, format=FORMAT, unconverged=draws.unconverged, **arrays)
 

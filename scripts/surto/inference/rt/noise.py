@@ -9,7 +9,7 @@ they shrink with the block's length tells the kind.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from surto.arrays import Floats
+from surto.arrays import Flags, Floats
 
 EXCESSES = np.r_[0, 0, np.geomspace(6e-3, 10, 20)]  # equally likely beforehand, so pure Poisson counts twice
 CORRELATIONS = (0.0, 0.55, 0.8)  # of one day's reporting error with the next day's
@@ -37,9 +37,13 @@ def contrast_variance(coefficients: Floats, interval: float) -> Floats:
     return np.stack([(coefficients @ kind * coefficients).sum(axis=-1) for kind in kinds], axis=-1).clip(0)
 
 
-def noise_posterior(counts: Floats, step: int, interval: float) -> Floats:
-    """For each period, the probability of each kind (axis 1) and excess (axis 2), given the weeks around it."""
-    evidence = np.cumsum(sum(_log_likelihood(counts, block, step, interval) for block in BLOCKS[step]), axis=0)
+def noise_posterior(counts: Floats, step: int, interval: float, filled: Flags | bool = False) -> Floats:
+    """For each period, the probability of each kind (axis 1) and excess (axis 2), given the weeks around it.
+
+    Days that were `filled` in count only in whole weeks. In shorter blocks they would pass for correlated errors.
+    """
+    blocks = ((np.where(filled & (block * step < 7), np.nan, counts), block) for block in BLOCKS[step])
+    evidence = np.cumsum(sum(_log_likelihood(seen, block, step, interval) for seen, block in blocks), axis=0)
     period, reach = np.arange(len(counts)), MEMORY // step
     # Near either end the stretch of evidence slides inwards, and keeps its length.
     last = np.minimum(np.maximum(period + reach, 2 * reach), len(counts) - 1)

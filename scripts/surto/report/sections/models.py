@@ -8,7 +8,7 @@ from surto.report.equations import equations, symbol
 from surto.report.results import OBSERVED, Model, Region, curve, ordinal
 from surto.report.sections.data import unit
 from surto.report.sections.groups import groups_section
-from surto.report.sections.parameters import parameters_table
+from surto.report.sections.parameters import parameters_section
 from surto.report.text import Wording
 
 
@@ -52,7 +52,7 @@ def _model_section(region: Region, model: Model, t: Wording) -> Section:
     if not region.simulated:
         blocks += _fit(region, model, t)
     if model.parameters:
-        blocks.append(Section(t("parameters.title"), [parameters_table(model, t)]))
+        blocks.append(parameters_section(model, t))
     blocks.append(Section(t("structure.title"), _structure(model, t)))
     title = t.pick(facts["model"].get("title"))
     return Section(f"{model.label}: {title}" if title else model.label, blocks)

@@ -2,16 +2,31 @@
 
 import re
 
-from surto.report.blocks import Cell, Table
-from surto.report.results import Model, Row, ordinal, value
+from surto.report.blocks import Block, Cell, Section, Table
+from surto.report.results import Model, Row, Rows, ordinal, value
 from surto.report.text import Wording
 
+SHOWN_CHANGES = 3  # a long series has dozens, which would bury the rest of the page
 
-def parameters_table(model: Model, t: Wording) -> Table:
+
+def parameters_section(model: Model, t: Wording) -> Section:
+    later = [row for row in model.parameters if _is_later(model, row["parameter"])]
+    blocks: list[Block] = [_table(model, [row for row in model.parameters if row not in later], t)]
+    if later:
+        blocks.append(Section(t("parameters.later"), [_table(model, later, t)], folded=True))
+    return Section(t("parameters.title"), blocks)
+
+
+def _is_later(model: Model, name: str) -> bool:
+    number = re.fullmatch(r"\w+_(\d+)(\[.*\])?", name)
+    return bool(number and int(number[1]) > SHOWN_CHANGES and name not in model.diagnostics["model"]["parameters"])
+
+
+def _table(model: Model, parameters: Rows, t: Wording) -> Table:
     header = [t(f"parameters.column.{name}") for name in ("name", "meaning", "standing", "estimate", "interval")]
     rows: list[list[str | Cell]] = [
         [row["parameter"], _meaning(model, row["parameter"], t), _standing(row, t), *_values(row, t)]
-        for row in model.parameters
+        for row in parameters
     ]
     return Table(header, rows, model.link("parameters.csv"), words=3)
 

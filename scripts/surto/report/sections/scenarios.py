@@ -1,6 +1,7 @@
 """Each model's scenarios against its baseline."""
 
 import math
+from collections.abc import Callable
 
 from surto.report.blocks import Block, Cell, Figures, Notice, Section, Table, Text
 from surto.report.charts.figure import PALETTE, Figure, line, time_figure
@@ -10,6 +11,7 @@ from surto.report.sections.data import capacity_level, unit
 from surto.report.sections.rt import rt_figure
 from surto.report.text import Wording
 
+BED_AXIS = 4  # times the capacity: a peak far above it would hide when it is reached
 DATED = ("peak_date", "rt_below_1", "ward_full", "icu_full")
 
 
@@ -24,9 +26,15 @@ def scenarios_section(region: Region, t: Wording) -> Section:
 
 
 def measures_table(model: Model, t: Wording) -> Table:
+    def when(date: str) -> str:
+        """A simulation's dates are only days from its start."""
+        if model.diagnostics["method"] == "given":
+            return t("figure.day", day=ordinal(date) - ordinal(model.diagnostics["start"]))
+        return t.date(date)
+
     scenarios = list(dict.fromkeys(scenario for scenario, _ in model.measures))
     rows: list[list[str | Cell]] = [
-        [t(f"measure.{measure}"), *(_cell(model.measures.get((scenario, measure)), t) for scenario in scenarios)]
+        [t(f"measure.{measure}"), *(_cell(model.measures.get((scenario, measure)), when, t) for scenario in scenarios)]
         for measure in dict.fromkeys(measure for _, measure in model.measures)
     ]
     names = [t("legend.baseline") if scenario == BASELINE else scenario for scenario in scenarios]
@@ -53,15 +61,18 @@ def _figure(region: Region, model: Model, series: str, scenarios: list[str], t: 
     if series == "rt":
         return rt_figure(t.title(series), table, layers, t, region.simulated)
     layers.append(Dots(t("legend.observed"), "grey", region.observed(series).between(baseline.x[0], baseline.x[-1])))
-    layers += capacity_level((model.diagnostics.get("capacity") or {}).get(series), t)
-    return time_figure(t.title(series), unit(series, region.step, t), table, layers, t, in_days=region.simulated)
+    capacity = (model.diagnostics.get("capacity") or {}).get(series)
+    layers += capacity_level(capacity, t)
+    limits = (0, BED_AXIS * (capacity or math.inf))
+    title, across = t.title(series), unit(series, region.step, t)
+    return time_figure(title, across, table, layers, t, limits=limits, in_days=region.simulated)
 
 
-def _cell(row: Row | None, t: Wording) -> str | Cell:
+def _cell(row: Row | None, when: Callable[[str], str], t: Wording) -> str | Cell:
     if row is None:
         return ""
     if row["measure"] in DATED:
-        return _date_cell(row, t)
+        return _date_cell(row, when, t)
     percent = row["measure"].endswith("_percent")
     estimate, lower, upper = (
         t("format.percent", value=value(row, column)) if percent and row[column] else t.count(value(row, column))
@@ -70,13 +81,13 @@ def _cell(row: Row | None, t: Wording) -> str | Cell:
     return Cell(estimate, t("format.range", lower=lower, upper=upper) if row["lower"] != row["upper"] else "")
 
 
-def _date_cell(row: Row, t: Wording) -> Cell:
+def _date_cell(row: Row, when: Callable[[str], str], t: Wording) -> Cell:
     """A blank date is one that does not come within the horizon."""
     details = []
     if row["lower"] and row["lower"] != row["upper"]:
-        upper = t.date(row["upper"]) if row["upper"] else t("scenarios.later")
-        details.append(t("format.range", lower=t.date(row["lower"]), upper=upper))
+        upper = when(row["upper"]) if row["upper"] else t("scenarios.later")
+        details.append(t("format.range", lower=when(row["lower"]), upper=upper))
     chance = value(row, "probability")
     if math.isfinite(chance) and 0 < chance < 1:
         details.append(t("scenarios.chance", share=min(chance, 0.99)))
-    return Cell(t.date(row["estimate"]) if row["estimate"] else t("scenarios.never"), "; ".join(details))
+    return Cell(when(row["estimate"]) if row["estimate"] else t("scenarios.never"), "; ".join(details))

@@ -1,4 +1,4 @@
-"""Small versions of the coverage and backtest benchmarks, on seeds and states that chose no setting."""
+"""Small versions of the fit, coverage and backtest benchmarks, on seeds and states that chose no setting."""
 
 from importlib import import_module
 from pathlib import Path
@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from surto.data.api import read_regions
+from surto.data.clean import clean
 from surto.inference.forecast.scores import COLUMNS, score_rows
 
 
@@ -23,6 +24,18 @@ def test_the_headline_interval_holds_the_truth_where_coris_does_not(benchmark, n
     ours, cori = (np.mean([each[key] for each in found]) for key in ("all days", "cori"))
     assert 0.90 <= ours <= 0.98
     assert cori > 0.9 if noise == "poisson" else cori < 0.6
+
+
+def test_the_interval_for_r0_holds_the_truth(benchmark):
+    intervals = benchmark("intervals")
+    # 64 trials of a true 94% fall under 85% about once in 200 times.
+    assert np.mean([intervals.seir_r0(cell, range(4))["R0"] for cell in intervals.CELLS]) >= 0.85
+
+
+def test_seir_follows_two_years_of_waves(benchmark, shared):
+    found = read_regions(shared / "data/wcota/cases-brazil-states.csv", ["BR/*"])
+    errors = [benchmark("waves").measure(clean(data.raw), 0)["error"] for data in list(found.values())[::4]]
+    assert np.median(errors) <= 0.15
 
 
 def test_the_forecasts_beat_the_baseline_on_held_out_states(benchmark, shared):

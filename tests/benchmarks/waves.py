@@ -1,0 +1,60 @@
+"""`seir` with the defaults on the 27 states over 26 months, with its bootstrap: make bench-waves
+
+The error is the sum of the absolute errors of weekly cases, over the sum of the cleaned cases, dumps and all.
+"""
+
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from surto.config.models import Bootstrap
+from surto.data.api import read_regions
+from surto.data.clean import clean
+from surto.inference.bootstrap import bootstrap
+from surto.inference.cautions import misfits
+from surto.inference.diagnostics import weeks
+from surto.inference.fit import fit
+from surto.inference.observations import between
+from surto.inference.problem import pose
+from surto.inference.settings import FitSettings
+from surto.models.library import load_model
+
+STATES = Path(__file__).resolve().parents[3] / "shared/data/wcota/cases-brazil-states.csv"
+REPLICATES = Bootstrap().replicates
+
+
+def measure(series, replicates=REPLICATES):
+    rng, model, began = np.random.default_rng(1), load_model("seir"), time.process_time()
+    found = fit(pose(model, series, FitSettings()), rng)
+    fitted = time.process_time()
+    draws = bootstrap(found, replicates, Bootstrap().method, rng)
+    ended, weekly = time.process_time(), weeks(found.problem, found.values, series)
+    return {
+        "error": weekly["cases"].error,
+        "changes": found.problem.space.changes,
+        "fit, s": fitted - began,
+        "with bootstrap, s": ended - began,
+        "not converged": draws.unconverged,
+        "flagged poor": any(misfits(weekly)),
+    }
+
+
+def main():
+    states = {state: clean(data.raw) for state, data in read_regions(STATES, ["BR/*"]).items()}
+    with ProcessPoolExecutor(initializer=measure, initargs=[between(states["BA"], None, "2020-06-01"), 0]) as pool:
+        found = dict(zip(states, pool.map(measure, states.values()), strict=True))
+        print(f"{'':8}" + "".join(f"{name:>19}" for name in found["BA"]))
+        table = np.array([list(row.values()) for row in found.values()], dtype=float)
+        summary = {"median": np.median(table, axis=0), "highest": table.max(axis=0), "total": table.sum(axis=0)}
+        for name, row in (dict(zip(found, table, strict=True)) | summary).items():
+            print(f"{name:8}" + "".join(f"{value:19.3g}" for value in row))
+        print("\nMean CPU seconds with the bootstrap, on every third state, by the days fitted")
+        for days in (190, 380, 760):
+            cut = [between(series, None, series.dates[0] + days) for series in list(states.values())[::3]]
+            print(f"{days:8}{np.mean([row['with bootstrap, s'] for row in pool.map(measure, cut)]):8.2f}")
+
+
+if __name__ == "__main__":
+    main()
