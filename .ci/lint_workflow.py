@@ -1,6 +1,5 @@
 """`snakemake --lint`, less the one piece of advice that does not apply: every rule runs in surto's own environment."""
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -10,10 +9,9 @@ SNAKEFILE = Path(__file__).resolve().parents[1] / "Snakefile"
 NOT_FOR_US = "Specify a conda environment or container for each rule."
 
 with tempfile.TemporaryDirectory() as folder:
-    command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE, "--lint", "json"]
+    # Snakemake 9.27 takes `--lint json`, but prints text all the same.
+    command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE, "--lint"]
     result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-if not result.stdout:
+advice = [line for line in result.stderr.splitlines() if line.lstrip().startswith("* ")]
+if result.returncode and (not advice or any(NOT_FOR_US not in line for line in advice)):
     sys.exit(result.stderr)
-items = [item for kind in json.loads(result.stdout).values() for item in kind]
-lints = [f"{item['for']}: {lint['title']}" for item in items for lint in item["lints"] if lint["title"] != NOT_FOR_US]
-sys.exit("\n".join(lints) or 0)
