@@ -34,10 +34,15 @@ def test_counts_are_resampled_before_they_are_averaged(seir):
     assert average[-1] == pytest.approx(daily[-7:].mean(axis=0))
 
 
-def test_blocks_carry_the_overdispersion(seir):
-    found = fitted(seir(CUT, 300, size=10, population=2e8), counts="daily", data="raw", change_points=1)
-    ratio = block(found, 400, np.random.default_rng(1)) / found.problem.expected(found.values)
-    assert ratio.var() == pytest.approx(1 / 10, rel=0.3)
+def test_the_typical_replicate_carries_the_overdispersion_into_its_blocks(seir):
+    """It is the noise of a block's mean that moves a fit. A few replicates allow for more than there is."""
+    variances = []
+    for seed in range(5):
+        series = seir(CUT, 300, size=10, population=2e8, seed=seed)
+        found = fitted(series, counts="daily", data="raw", change_points=1)
+        ratio = block(found, 400, np.random.default_rng(1)) / found.problem.expected(found.values)
+        variances.append(14 * ratio[:294].reshape(21, 14, -1).mean(axis=1).var(axis=0))
+    assert np.median(variances) == pytest.approx(1 / 10, rel=0.3)
 
 
 def test_the_spread_of_the_refits_is_that_of_fits_to_new_epidemics(seir):

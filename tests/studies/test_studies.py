@@ -23,17 +23,12 @@ def study(tmp_path, shared):
     """Runs a study, and gives its folder of regions."""
 
     def study(name, *arguments):
-        command = [
-            Path(sys.executable).with_name("surto"),
-            "run",
-            STUDIES / f"{name}.yaml",
-            "--data-dir",
-            shared / "data",
-        ]
+        command = [SURTO, "run", STUDIES / f"{name}.yaml", "--data-dir", shared / "data"]
         done = subprocess.run([*command, *arguments], cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         assert "0 skipped, 0 failed" in done.stdout
-        assert all((folder / "report.html").exists() for folder in (tmp_path / "results/regions").iterdir())
+        for region in pd.read_csv(tmp_path / "results/summary.csv", dtype=str).region:
+            assert (tmp_path / "results/regions" / region / "report.html").exists()
         return tmp_path / "results/regions"
 
     return study
@@ -96,10 +91,8 @@ def test_bahia_early(study):
     state = regions / "BA"
     r0 = parameters(state / "first-12-days").loc["R0"]
     assert r0.estimate == approx(1.85, abs=0.01)
-    early, late = (
-        curve(regions / "BA" / fit, "cumulative_cases").estimate[119] for fit in ("first-12-days", "120-days")
-    )
-    reported = pd.read_csv(regions / "BA/series.csv").cumulative_cases[119]
+    early, late = (curve(state / fit, "cumulative_cases").estimate[119] for fit in ("first-12-days", "120-days"))
+    reported = pd.read_csv(state / "series.csv").cumulative_cases[119]
     assert late == approx(reported, rel=0.05)
     assert early > 100 * reported
 

@@ -15,7 +15,7 @@ DUMP_MARGIN = 20.0  # ... by this many cases, so that a small town's cluster is 
 OUTAGE_SHARE = 0.2  # in an outage, counts stay under this share of the usual ones
 OUTAGE_DAYS = (4, 28)  # a shorter lull is a long weekend, and a longer one is believed
 OUTAGE_CASES = 15.0  # the fewest cases that must be missing from the first week of a lull
-COLLAPSE = 0.6  # once the last week's median is under this share of the fortnight's, any further fall is believed
+COLLAPSE = 0.4  # once a week's median is under this share of the week before's, any further fall is believed
 PATTERN_WEEKS = 4  # weeks on each side from which a day's weekday factor is taken
 PATTERN_CASES = 10.0  # the weight, in cases, of the belief that all weekdays are alike
 
@@ -96,7 +96,8 @@ def _without_outages(counts: Floats, step: int) -> Floats:
     usual, lately = (np.r_[np.full(nearby, np.nan), np.sort(earlier[:, -n:])[:, (n - 1) // 2]] for n in (nearby, week))
     end = 0
     # The end of a steep wave is far below the last fortnight too, but not below where its fall leads.
-    due = np.minimum(usual, lately**2 / np.maximum(usual, 1)) * (lately >= COLLAPSE * usual)
+    due = np.minimum(usual, lately**2 / np.maximum(usual, 1))
+    due[week:][lately[week:] < COLLAPSE * lately[:-week]] = 0
     for start in np.flatnonzero(counts < OUTAGE_SHARE * due).tolist():
         if start < end:
             continue

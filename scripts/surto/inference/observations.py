@@ -168,7 +168,9 @@ def observe(series: Series, first: int, observable: Collection[str], settings: F
         kept = np.unique(np.r_[0, kept[::-7]])
     earlier = series.before.get("cases", 0) + np.nansum(series.values["cases"][:first])
     reported = {
-        name: Reported(values[name][first:], ~np.isclose(values[name], series.raw[name])[first:], series.step)
+        name: Reported(
+            values[name][first:], ~np.isclose(values[name], series.raw.get(name, values[name]))[first:], series.step
+        )
         for name in filter(is_count, names)
     }
     return Observations(

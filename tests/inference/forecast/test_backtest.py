@@ -75,7 +75,8 @@ def test_the_saturdays_own_data_are_seen(tmp_path, settings):
 
 
 def test_it_is_the_forecast_that_a_run_would_have_made_that_day(tmp_path, settings):
-    save_series(tmp_path / "town", reports().until(DATES[SATURDAY]), REGION)
+    known = reports().until(DATES[SATURDAY])
+    save_series(tmp_path / "town", known, clean(known), REGION)
     forecast.run(tmp_path / "town", **settings)
     live = [row for row in read_table(tmp_path / "town/forecast.csv") if row["target"] != "wk ward"]
     assert without(tried(reports(), tmp_path, settings), "baseline", "observed") == live
