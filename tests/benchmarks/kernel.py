@@ -2,14 +2,14 @@
 
 make bench
 
-All three solve `seiihurd` for 60 days with one change of beta, and take the Pearson loss over 4 x 60 points. Their
+All solve `seiihurd` for 60 days with one change of beta, and take the Pearson loss over 4 x 60 points. Their
 losses are checked against each other. Times are CPU times, the least of several rounds that take turns.
 """
 
 import os
 import sys
 import time
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +30,7 @@ KAPPA, P, GAMMA_A, GAMMA_S, XI, MU_H, MU_U, OMEGA_H, OMEGA_U = 1 / 4, 0.2, 1 / 3
 ROWS = ["delta", "h", "gamma_h", "gamma_u", "E(0)", "Ia(0)", "Is(0)", "beta", "beta_1", "change_1"]
 SWARMS = (64, 300, 1000)  # our default, the paper's, and a batch of a bootstrap or a posterior
 REPLICATES, PAPER_SOLVES = 500, 500 * 300 * 1000
-ROUNDS = 15
+ROUNDS = 100
 
 
 @cache
@@ -100,7 +100,7 @@ def odeint_seconds():
 
 
 def jax_losses():
-    """The same scheme as ours, with the loss summed as it goes, which is quicker in JAX than keeping the solution."""
+    """Our scheme in JAX, twice: as it is usually written, and as fast as we could make it."""
     import jax
     import jax.numpy as jnp
 
@@ -110,8 +110,8 @@ def jax_losses():
     def misfit(points, model):
         return sum((point - m) ** 2 / (m + 1) for point, m in zip(points, model, strict=True))
 
-    @jax.jit
-    def losses(values):
+    def begin(values):
+        """The state on day 0, and the function that carries a state through a day."""
         *rates, E, Ia, Is, before, after, change = values
 
         def advance(y, now):
@@ -122,16 +122,31 @@ def jax_losses():
             d = slopes([x + step * k for x, k in zip(y, c, strict=True)], beta, *rates)
             return tuple(x + step / 6 * (k + n + 2 * (m + o)) for x, k, m, o, n in zip(y, a, b, c, d, strict=True))
 
+        def through(day, y):
+            return jax.lax.fori_loop(0, STEPS, lambda number, y: advance(y, day + number * step), y)
+
+        return start(E, Ia, Is, jnp.maximum), through
+
+    def usual(particle):
+        """Solve one particle, keep its solution as ours does, and then take the loss."""
+        first, through = begin(particle)
+        later = jax.lax.scan(lambda y, day: (through(day, y),) * 2, first, jnp.arange(DAYS - 1.0))[1]
+        H, U, cases, deaths = (jnp.append(x, path) for x, path in zip(first[4:], later[4:], strict=True))
+        return misfit(data.T, (jnp.diff(cases, prepend=0), jnp.diff(deaths, prepend=0), H, U)).sum()
+
+    def tuned(values):
+        """Solve the swarm at once, and sum the loss as it goes."""
+        first, through = begin(values)
+
         def one_day(carried, today):
             (old, loss), (day, points) = carried, today
-            new = jax.lax.fori_loop(0, STEPS, lambda number, y: advance(y, day + number * step), old)
+            new = through(day, old)
             return (new, loss + misfit(points, (new[6] - old[6], new[7] - old[7], new[4], new[5]))), None
 
-        first = start(E, Ia, Is, jnp.maximum)
         carried = (first, misfit(data[0], (first[6], first[7], first[4], first[5])))
         return jax.lax.scan(one_day, carried, (jnp.arange(DAYS - 1.0), data[1:]))[0][1]
 
-    return lambda values: np.asarray(losses(values))
+    return [lambda values, f=f: np.asarray(f(values)) for f in (jax.jit(jax.vmap(usual, 1)), jax.jit(tuned))]
 
 
 def seconds(work, times=1):
@@ -142,17 +157,15 @@ def seconds(work, times=1):
 
 
 def compare(particles, by_jax):
-    """Seconds a particle: ours, JAX's and odeint's."""
-    problem, values = bahia(), swarm(particles)
-    unit, few = problem.space.encode(values), values[:, :50]
-    np.testing.assert_allclose(problem.losses(unit), by_jax(values), rtol=1e-9)
-    np.testing.assert_allclose(problem.losses(unit)[:50], odeint_losses(few), rtol=0.01)
+    """Seconds a particle: ours, each JAX version's and odeint's."""
+    values, ours = swarm(particles), bahia().losses_at
+    for losses in by_jax:
+        np.testing.assert_allclose(ours(values), losses(values), rtol=1e-9)
+    np.testing.assert_allclose(ours(values)[:50], odeint_losses(values[:, :50]), rtol=0.01)
+    # Each round of each takes some 20 ms, so that all have the same chance of a quiet moment.
+    work = [(ours, values, 20_000), *((losses, values, 4000) for losses in by_jax), (odeint_losses, values[:, :10], 10)]
     rounds = [
-        (
-            seconds(lambda: problem.losses(unit), 20_000 // particles) / particles,
-            seconds(lambda: by_jax(values), 4000 // particles) / particles,
-            seconds(lambda: odeint_losses(few)) / few.shape[1],
-        )
+        [seconds(partial(losses, given), total // given.shape[1]) / given.shape[1] for losses, given, total in work]
         for _ in range(ROUNDS)
     ]
     return np.min(rounds, axis=0)
@@ -168,16 +181,16 @@ def study(method):
 def main():
     by_jax = jax_losses()
     print("Microseconds a particle, solve and loss. The targets are 5 times JAX and 1,500 times odeint.")
-    print(f"{'particles':>9}{'surto':>8}{'JAX':>8}{'odeint':>8}{'x JAX':>8}{'x odeint':>10}")
+    print(f"{'particles':>9}{'surto':>8}" + "".join(f"{name:>20}" for name in ("JAX", "tuned JAX", "odeint")))
     for particles in SWARMS:
-        ours, jax, scipy = compare(particles, by_jax) * 1e6
-        print(f"{particles:>9}{ours:>8.2f}{jax:>8.2f}{scipy:>8.0f}{jax / ours:>8.1f}{scipy / ours:>10,.0f}")
-    paper = PAPER_SOLVES * scipy / 1e6
+        ours, *others = compare(particles, by_jax) * 1e6
+        print(f"{particles:>9}{ours:>8.2f}" + "".join(f"{f'{time:.2f} = {time / ours:,.1f}x':>20}" for time in others))
+    paper = PAPER_SOLVES * others[-1] / 1e6
     print(
         f"\nThe paper's method, {PAPER_SOLVES:,} odeint solves: {paper / 3600:.0f} hours. The target is 1/5,000 of it."
     )
     for method in ("multinomial", "block"):
-        cost = seconds(lambda: study(method))  # noqa: B023
+        cost = seconds(partial(study, method))
         print(f"Our fit and {REPLICATES} {method} replicates: {cost:.1f} s, or 1/{paper / cost:,.0f}")
 
 

@@ -45,9 +45,7 @@ class Fit:
     @property
     def loss(self) -> float:
         """The mean over all points."""
-        return float(self.problem.losses(self.problem.space.encode(self.values))[0]) / len(
-            self.problem.observations.values
-        )
+        return float(self.problem.losses_at(self.values)[0]) / len(self.problem.observations.values)
 
     @property
     def R0(self) -> float:

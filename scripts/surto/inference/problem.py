@@ -30,8 +30,12 @@ class Problem:
 
     def losses(self, unit: Floats) -> Floats:
         """The sum of the losses of each column of `unit`, which is (rows, particles) in the unit cube."""
+        return self.losses_at(self.space.decode(unit))
+
+    def losses_at(self, values: Floats) -> Floats:
+        """The same, from the quantities themselves."""
         size = max(self._batch, 512)
-        parts = [unit[:, first : first + size] for first in range(0, unit.shape[1], size)]
+        parts = [values[:, first : first + size] for first in range(0, values.shape[1], size)]
         return np.concatenate([self._score(part, self.observations.values[:, None], signed=False) for part in parts])
 
     def residuals(self, unit: Floats, data: Floats | None = None) -> Floats:
@@ -39,9 +43,10 @@ class Problem:
         sets, members, rows = unit.shape
         data = np.tile(self.observations.values[:, None], sets) if data is None else data
         size = max(self._batch // members, 1)
+        batches = (slice(first, first + size) for first in range(0, sets, size))
         parts = [
-            self._score(unit[first : first + size].reshape(-1, rows).T, data[:, first : first + size], signed=True)
-            for first in range(0, sets, size)
+            self._score(self.space.decode(unit[batch].reshape(-1, rows).T), data[:, batch], signed=True)
+            for batch in batches
         ]
         return np.concatenate(parts).reshape(sets, members, -1)
 
@@ -82,10 +87,9 @@ class Problem:
         earlier = points.scale * (points.begin != NOTHING)
         return rows, np.column_stack([points.scale, earlier, observations.weights[points.series], size])
 
-    def _score(self, unit: Floats, data: Floats, *, signed: bool) -> Floats:
-        (points, sets), count = data.shape, unit.shape[1]
-        schedule = self.space.schedule(self.space.decode(unit))
-        totals = self.system.observe(schedule, self.observations.last_day, self.steps)
+    def _score(self, values: Floats, data: Floats, *, signed: bool) -> Floats:
+        (points, sets), count = data.shape, values.shape[1]
+        totals = self.system.observe(self.space.schedule(values), self.observations.last_day, self.steps)
         out = np.empty((count, points)) if signed else np.zeros(count)
         shape = (points, sets, count // sets, totals.shape[-1])
         loss_kernel(self.loss)(*shape, signed, *self._points, np.ascontiguousarray(data), totals, out, np.empty(count))

@@ -15,6 +15,13 @@ from surto.models.model import POPULATION, TIME, Model
 LANES = 16
 SIGNATURE = "iiiiiIFFF"
 MINUS_ONE = ast.Constant(-1.0)
+# Each stage's time, the weighted sum of the terms so far, and how far it goes to reach the next.
+STAGES = (
+    ("now", "v{j}", "half"),
+    ("now + half", "m{j} + two * v{j}", "half"),
+    ("now + half", "m{j} + two * v{j}", "h"),
+    ("now + h", "m{j} + v{j}", ""),
+)
 
 # `given` has a column a particle and these rows: the constants, the variables on day 0, the days of change, and then
 # for each change the jump of each varying constant. `out` is (days + 1, outputs, particles).
@@ -25,6 +32,7 @@ from math import cos, exp, log, sin, sqrt
 def kernel(particles, days, steps, changes, varying, which, given, out, w):
     h = 1.0 / steps
     half, sixth = h / 2, h / 6
+    two = 2.0 * min(steps, 1)  # a constant would turn one multiply-add into two additions
     more_than_transmission = varying > 0 and which[varying - 1] >= {transmission}
     for first in range(0, particles, {lanes}):
         for row in range({rows}):
@@ -163,20 +171,18 @@ class _Writer:
 
         def reached(k: int, share: str, values: str) -> str:
             sums = self.sums.get(self.variables[k], {})
-            return f"y{k}" + "".join(
-                f" + {self._hoisted(sums[term], share)} * {values.format(j=j)}"
-                for j, term in enumerate(terms)
-                if term in sums
+            parts = (
+                f"{self._hoisted(sums[term], share)} * {values}{j}" for j, term in enumerate(terms) if term in sums
             )
+            return " + ".join([f"y{k}", *parts])
 
         numbers = range(len(self.variables))
         lines = [f"x{k} = y{k} = {self.cell(len(self.constants) + k)}" for k in numbers]
-        for stage, time in zip("abcd", ("now", "now + half", "now + half", "now + h"), strict=True):
-            lines += [f"t = {time}", *(f"{stage}{j} = {term}" for j, term in enumerate(terms))]
-            if values := {"a": "a{j}", "b": "b{j}", "c": "(c{j} + c{j})"}.get(stage):
-                lines += [f"x{k} = {reached(k, 'half', values)}" for k in numbers]
-        lines += [f"m{j} = a{j} + (b{j} + b{j}) + (c{j} + c{j}) + d{j}" for j in range(len(terms))]
-        return lines + [f"{self.cell(len(self.constants) + k)} = {reached(k, 'sixth', 'm{j}')}" for k in numbers]
+        for time, mean, onward in STAGES:
+            lines += [f"t = {time}", *(f"v{j} = {term}" for j, term in enumerate(terms))]
+            lines += [f"m{j} = {mean.format(j=j)}" for j in range(len(terms))]
+            lines += [f"x{k} = {reached(k, onward, 'v')}" for k in numbers if onward]
+        return lines + [f"{self.cell(len(self.constants) + k)} = {reached(k, 'sixth', 'm')}" for k in numbers]
 
     def record(self, outputs: Iterable[ast.expr]) -> list[str]:
         state = [f"    x{k} = {self.cell(len(self.constants) + k)}" for k in range(len(self.variables))]
