@@ -50,10 +50,11 @@ def main():
         summary = {"median": np.median(table, axis=0), "highest": table.max(axis=0), "total": table.sum(axis=0)}
         for name, row in (dict(zip(found, table, strict=True)) | summary).items():
             print(f"{name:8}" + "".join(f"{value:19.3g}" for value in row))
-        print("\nMean CPU seconds with the bootstrap, on every third state, by the days fitted")
+        print("\nMean CPU seconds of the fit, and with the bootstrap, on every third state, by the days fitted")
         for days in (190, 380, 760):
             cut = [between(series, None, series.dates[0] + days) for series in list(states.values())[::3]]
-            print(f"{days:8}{np.mean([row['with bootstrap, s'] for row in pool.map(measure, cut)]):8.2f}")
+            fitting, both = np.mean([(row["fit, s"], row["with bootstrap, s"]) for row in pool.map(measure, cut)], 0)
+            print(f"{days:8}{fitting:8.2f}{both:8.2f}")
 
 
 if __name__ == "__main__":
