@@ -38,9 +38,12 @@ flows:
 
 initial:
   E: [0, "min(N / 10, max(50, 200 * incidence_0 / reporting))"]
-  # At most the recent reported cases, and twice what steady transmission would leave. With more, a hidden crowd that
-  # hardly transmits would explain the first weeks as well as the true R0 does.
-  I: [0, "min(N / 10, max(10, (min(cases_0, 200 * incidence_0) + 2 * incidence_0 / gamma) / reporting))"]
+  I:
+    # The first reported case is one. From a hundredth of a person, it would take an absurd R0 to reach the next ones.
+    - min(1, cases_0)
+    # The recent reported cases, and twice what steady transmission would leave. With more, a hidden crowd that hardly
+    # transmits would explain the first weeks as well as the true R0 does.
+    - min(N / 10, max(10, (min(cases_0, 200 * incidence_0) + 2 * incidence_0 / gamma) / reporting))
   R: max(0, cases_0 / reporting - I)
 
 observations:

@@ -31,7 +31,7 @@ flows:
   - R -> S: waning * R
 
 initial:
-  I: [0, "min(N / 10, max(50, 200 * incidence_0 / reporting))"]
+  I: ["min(1, cases_0)", "min(N / 10, max(50, 200 * incidence_0 / reporting))"]
   R: max(0, cases_0 / reporting - I)
 
 observations:

@@ -45,6 +45,13 @@ def test_the_data_choose_the_changes(seir, betas):
     assert found.filter(regex="^beta").tolist() == pytest.approx(list(betas.values()), abs=0.01)
 
 
+@pytest.mark.parametrize("model", ["sir", "seir"])
+def test_an_epidemic_does_not_start_from_less_than_its_first_reported_case(shared, model):
+    found = estimates(surto.read_series(shared / "data/wcota/cases-brazil-states.csv", "BA", end="2020-08-21"), model)
+    assert found["I(0)"] >= 1
+    assert found["R0"] < (1 + 0.3 * 5) * (1 + 0.3 * 14)  # seir's at a growth of 0.3 a day, which Bahia never reached
+
+
 def test_weekdays_and_a_dump_do_not_bend_the_fit(seir):
     series = seir(CUT, 98)
     cases = series.values["cases"] * np.resize([0.2, 1.5, 1.5, 1.3, 1.2, 1, 0.3], 99)
