@@ -19,6 +19,7 @@ def net(matrix):
         {"B": {"B": 2}, "Sé": {"B": 0.5, "Sé": 1}},
         ",Sé,B\nSé,1,0.5\nB,0,2\n".encode(),
         "grupo;B;Sé\r\nB;2;\r\nSé;0,5;1\r\n;;\r\n".encode("cp1252"),
+        "sep=;\n;SE\u0301;b;\nsé;1;0,5;\nB;0;2;\n".encode(),
         "From,To,Value\nB,Sé,0.5\nB,B,2\nSé,Sé,1\n".encode("utf-8-sig"),
         "value\tto\tfrom\n0.5\tSé\tB\n2\tB\tB\n1\tSé\tSé".encode("utf-16"),
     ],

@@ -4,8 +4,10 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +30,18 @@ class Index:
         self._positions = {alias: positions[name] for alias, name in (aliases or {}).items()} | positions
 
     def __getitem__(self, name: str) -> int:
-        if name not in self._positions:
+        if name in self._positions:
+            return self._positions[name]
+        alike = {position for known, position in self._positions.items() if _loosely(known) == _loosely(name)}
+        if len(alike) != 1:
             raise InputError(f"unknown group {name!r}.{suggest(name, self.names)}")
-        return self._positions[name]
+        return alike.pop()
+
+
+@cache
+def _loosely(name: str) -> str:
+    """Whatever the case, and however its accents and spaces are encoded."""
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def read_matrix(given: Any, index: Index) -> Matrix:
@@ -93,6 +104,7 @@ class _Sheet:
         try:
             content = path.read_bytes()
             text = decoder(detect_encoding(content)).decode(content, final=True)
+            text = re.sub(r'^"?sep=."?', "", text)  # Excel's own note of the delimiter
             delimiter = max(",;\t", key=re.sub(r'"[^"]*"', "", text.lstrip().partition("\n")[0]).count)
             lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
         except (OSError, csv.Error) as error:
@@ -101,6 +113,8 @@ class _Sheet:
         if not rows:
             raise InputError(f"{path.name} is empty")
         self.name = path.name
+        while all(len(row) > 1 and not row[-1] for _, row in rows):
+            rows = [(n, row[:-1]) for n, row in rows]
         (_, self.header), *self.rows = rows
         for line, row in self.rows:
             if len(row) != len(self.header):
