@@ -72,6 +72,12 @@ def test_reported_days_count_towards_the_first_week():
     assert found[:2, MEDIAN] == pytest.approx([6200, 1400], rel=0.02)
 
 
+@pytest.mark.parametrize("weeks", [19, 20])
+def test_a_zigzag_is_forecast_at_its_mean_whichever_way_it_last_went(weeks):
+    cases = np.resize(np.repeat([60.0, 140], 7), 7 * weeks)
+    assert quantiles(series(cases=cases), "seir")["cases"][:, MEDIAN] == pytest.approx(700, rel=0.1)
+
+
 def test_a_town_without_deaths_expects_none_and_allows_for_some():
     found = quantiles(series(population=8000, cases=DAYS % 3 == 0, deaths=0 * DAYS), "seir")["deaths"]
     assert (found[:, MEDIAN] == 0).all()

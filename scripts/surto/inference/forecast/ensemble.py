@@ -42,12 +42,12 @@ def forecast(series: Series, weeks: int, serial_weights: Floats, fitters: Sequen
             ensemble.append(members.mechanistic(modelled, days))
         if name == "cases":
             ensemble.append(members.renewal(past, days, serial_weights))
-            centre = members.braked(np.median(ensemble, axis=0), past, series.population)
+            centre = members.steadied(members.braked(np.median(ensemble, axis=0), past, series.population), past)
             cases = np.r_[past.daily, centre]
         else:
             if cases is not None:
                 ensemble += [members.led_by_cases(past, days, cases, delay) for delay in DELAYS]
-            centre = np.median(ensemble, axis=0)
+            centre = members.steadied(np.median(ensemble, axis=0), past)
         quantiles = _weekly_quantiles(series, name, past, np.array([centre, *ensemble]), weeks)
         forecasts.append(Forecast(name, reference, quantiles))
     return forecasts

@@ -18,6 +18,8 @@ ELASTICITY = 0.7  # a wave of cases brings a less than proportional wave of deat
 MEMORY = 3.0  # days that set the ratio of deaths or beds to cases, where they are many and regular ...
 NOISE = 0.5  # ... and the noise of a series at which twice as many days are needed
 LONGEST_MEMORY = 50
+LEVEL_WEEKS, LEVEL_MEMORY = 12, 5.0  # weeks that set the level of a noisy series, and in which their weight falls by e
+FLOOR = 0.05  # a day, added before taking powers
 BRAKE = 0.3  # growth a day lost for each unit of log(1 + incidence / BRAKE_INCIDENCE)
 BRAKE_INCIDENCE = 0.002  # cases a person a day
 
@@ -77,6 +79,13 @@ def braked(cases: Floats, past: Past, population: float | None) -> Floats:
         slowed[day] = value * kept
         kept *= np.exp(-BRAKE * max(np.log1p(slowed[day] / scale) - usual, 0))
     return slowed
+
+
+def steadied(path: Floats, past: Past) -> Floats:
+    """Drawn towards the level of the last several weeks, by as much as the series only zigzags round it."""
+    recency = np.exp(-np.arange(min(max(past.active_weeks, 1), LEVEL_WEEKS)) / LEVEL_MEMORY)[::-1]
+    level = np.average(past.weekly[-len(recency) :], weights=recency) / 7
+    return ((path + FLOOR) ** (1 - past.zigzag) * (level + FLOOR) ** past.zigzag - FLOOR).clip(0)
 
 
 def _fading(days: int) -> Floats:

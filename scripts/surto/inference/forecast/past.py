@@ -13,6 +13,7 @@ WEEKS = 20  # that a forecast looks back
 FEWEST_DAYS = 14
 ROUGH_WEEKS = 14  # that show how rough a series is ...
 RECENCY = 0.85  # ... each with this much of the next one's weight
+SMALL_CHANGES = 1.0  # squared changes of log totals must add up to about this before a zigzag in them is believed
 USUAL_ROUGHNESS = 0.3  # a state's, which counts as one more week
 
 
@@ -37,6 +38,15 @@ class Past:
         beyond = np.sqrt((np.diff(np.log(totals), 2) ** 2 - poisson).clip(0))
         recency = RECENCY ** np.arange(len(beyond))[::-1]
         return float((beyond @ recency + USUAL_ROUGHNESS) / (recency.sum() + 1))
+
+    @property
+    def zigzag(self) -> float:
+        """From 0 to 1: how far recent weekly changes were undone the week after, as noise is and a wave is not."""
+        changes = np.diff(np.log(self.weekly[-min(max(self.active_weeks, 3), ROUGH_WEEKS) :] + 2))
+        recency = RECENCY ** np.arange(len(changes) - 1)[::-1]
+        size = (changes[1:] ** 2 + changes[:-1] ** 2) @ recency / 2 + SMALL_CHANGES
+        # The changes of pure noise have a correlation of minus a half.
+        return float(np.clip(-2 * (changes[1:] * changes[:-1]) @ recency / size, 0, 1))
 
     @property
     def noise(self) -> float:
