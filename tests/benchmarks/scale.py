@@ -90,7 +90,7 @@ def run(folder, count):
 def plan(folder):
     regions = [f"{state}/*" for state in ingested(folder, ["BR/*"])]
     count = len(ingested(folder, regions))
-    cpu, wall, memory, said = surto(folder, regions, "--dry-run", "--quiet")
+    cpu, wall, memory, said = surto(folder, regions, "--dry-run", "--quiet", "rules")
     jobs = int(re.findall(r"^total\s+(\d+)", said, re.MULTILINE)[-1])
     print(f"Planning {count:,} municipalities, {jobs:,} jobs: {cpu:.0f} s of CPU, {wall:.0f} s, {memory:.0f} MB")
 
