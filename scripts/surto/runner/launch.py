@@ -26,6 +26,7 @@ from surto.runner.lock import hold_lock
 from surto.runner.progress import Display
 
 PROFILES = HOME / "workflow" / "profiles"
+SNAKEMAKES_RATE_LIMIT = {"max_jobs": 100, "timespan": 1}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ def launch(
     """Make `product`, by way of `rule` unless the `extra` arguments for Snakemake name other targets."""
     parser, arguments = _parse([*_arguments(cores, profile), *extra])
     arguments.targets = arguments.targets or [rule]
+    if vars(arguments.max_jobs_per_timespan) == SNAKEMAKES_RATE_LIMIT:
+        # Under a limit, each round of scheduling starts a timer that starts another round, so the rounds of a second
+        # grow with the jobs done. The cores, or a profile's `jobs`, are limit enough.
+        arguments.max_jobs_per_timespan = None
     hold_lock(Path(layout.LOCK).absolute())
     write_text(Path(layout.CONFIG), dump_config(config))
 
