@@ -16,11 +16,11 @@ include: "workflow/rules/backtest.smk"
 
 
 rule all:
-    """Every result is named here, so that one that is missing is made again."""
+    """The index, and any result that has been deleted."""
     default_target: True
     input:
         layout.INDEX,
-        after(plan.results),
+        after(plan.lost),
 
 
 onerror:

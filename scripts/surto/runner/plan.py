@@ -51,13 +51,14 @@ class Plan(Regions):
     def pages(self) -> list[str]:
         return [f"{_folder(region)}/{name}" for region in self.ids for name in ("summary.json", "report.html")]
 
-    def results(self) -> list[str]:
+    def lost(self) -> list[str]:
+        """Results that a page was made from, and that have gone since. The index leads Snakemake to all the others."""
         files = []
-        for region in self.ids:
+        for region in filter(lambda region: Path(_folder(region)).is_dir(), self.ids):
             fitted = [] if region in self.simulations else self.labels(region)
             files += [f"{_folder(region)}/{label}/{name}" for label in fitted for name in ("fit.json", "draws.npz")]
             files += [*self.tables(region), *(f"{_folder(region)}/{name}" for name in (*layout.OUTLOOK, "report.html"))]
-        return files
+        return [file for file in files if not Path(file).exists()]
 
     def _projected(self, region: str) -> list[str]:
         return [f"{_folder(region)}/{label}/{name}" for label in self.labels(region) for name in layout.PROJECTED]
