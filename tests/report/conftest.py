@@ -210,4 +210,5 @@ def context():
         "name": "casos.csv", "address": "https://example.invalid/casos.csv", "layout": "plain", "sha256": "ab12" * 16,
         "retrieved": "2021-03-14T06:05:00-03:00", "credit": "A synthetic publisher", "outage": None,
     }  # fmt: skip
-    return {"sources": [source], "settings": {"seed": 1}, "versions": {"surto": "0.1.0"}, "today": "2021-03-14"}
+    settings = {"seed": 1, "rt": {"serial_interval": {"mean": 20.5, "sd": 7}}}
+    return {"sources": [source], "settings": settings, "versions": {"surto": "0.1.0"}, "today": "2021-03-14"}

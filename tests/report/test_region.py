@@ -24,6 +24,7 @@ def test_the_answers_come_first_and_the_sources_last(results, page):
 @pytest.mark.parametrize(
     "expected",
     [
+        "It assumes 20.5 days, on average, between one case and a case that it causes",
         "R(t) is blank on 7 dates. The series had not run long enough",
         "10 Apr 2021 8,600 4,300 to 17,000 170 85 to 340 600 300 to 1,200",
         "Total cases 90,000 91,000 +1,000",

@@ -1,5 +1,6 @@
 """A region's page: the answers first, then the evidence, then where it came from."""
 
+from functools import partial
 from pathlib import Path
 
 from surto.report.answers import answers
@@ -36,9 +37,8 @@ def render_region(folder: Path, language: str, context: Context) -> str:
 
 
 def page_sections(region: Region, context: Context, t: Wording) -> list[Section]:
-    evidence = (
-        (simulation_section,) if region.simulated else (data_section, rt_section, forecast_section, changes_section)
-    )
+    rt = partial(rt_section, settings=context.get("settings", {}))
+    evidence = (simulation_section,) if region.simulated else (data_section, rt, forecast_section, changes_section)
     sections = [build(region, t) for build in (*evidence, scenarios_section, models_section)]
     sections.append(provenance_section({**context, "sources": []} if region.simulated else context, t))
     return [section for section in sections if section.blocks]

@@ -1,7 +1,9 @@
 """R(t): the headline estimate, why it is blank where it is, and the other methods beside it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from statistics import quantiles
+from typing import Any
 
 from surto.report.blocks import Block, Figures, Section, Text
 from surto.report.charts.figure import Figure, line, time_figure
@@ -12,14 +14,15 @@ from surto.report.text import Wording
 RECENT_DAYS = 90
 
 
-def rt_section(region: Region, t: Wording) -> Section:
+def rt_section(region: Region, t: Wording, settings: Mapping[str, Any]) -> Section:
     blocks: list[Block] = []
     if headline := _estimate(region.headline):
         figures = [_headline(region, t("rt.headline"), headline, t)]
         recent = headline.between(headline.x[-1] - RECENT_DAYS)
         if recent and len(headline.x) > 2 * len(recent.x):
             figures.append(_headline(region, t("rt.recent", days=RECENT_DAYS), recent, t))
-        blocks += [Text(t("rt.about")), Figures(figures)]
+        assumed = [Text(t("rt.interval", **settings["rt"]["serial_interval"]))] if "rt" in settings else []
+        blocks += [Text(t("rt.about")), *assumed, Figures(figures)]
     reasons = Counter(row["reason"] for row in region.headline if row.get("reason"))
     blocks += [Text(t("rt.blank", count=count, reason=t.say({"code": code}))) for code, count in reasons.items()]
     if others := _other_methods(region, t):
