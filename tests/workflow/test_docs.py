@@ -45,7 +45,7 @@ def follow(project, commands):
 def test_the_readme_leads_to_three_reports(new, shared):
     (new.folder / ".venv").symlink_to(sys.prefix)
     shutil.copy(HOME / "Makefile", new.folder)
-    new.environment["MAKEFLAGS"] = ""
+    new.environment |= {"MAKEFLAGS": "", "ARGS": ""}  # those of `make test`
     (new.folder / "HIST_PAINEL_COVIDBR.zip").symlink_to(shared / "data/ministry/ms_panel_20200821.csv.zip")
     (new.folder / "boletins.csv").symlink_to(shared / "data/local/covid-bh.csv")
     # The environment is the one that runs this test, so make must not build it again.
