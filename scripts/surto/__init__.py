@@ -4,19 +4,18 @@ The public interface is what `__all__` lists. Every module of this package is in
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
-from surto.errors import InputError
-
+# Every job starts by importing this package, so it imports nothing that can wait, not even `typing`.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from surto.api import Fitted, bootstrap, fit, read_series, rt, simulate
+    from surto.errors import InputError
 
 __version__ = "0.1.0"
 __all__ = ["Fitted", "InputError", "bootstrap", "fit", "read_series", "rt", "simulate"]
 
 
-def __getattr__(name: str) -> Any:
-    # Every job imports this package, and none should wait for pandas.
+def __getattr__(name: str) -> object:
     if name in __all__:
         return getattr(import_module("surto.api"), name)
     raise AttributeError(f"module 'surto' has no attribute {name!r}")

@@ -32,7 +32,7 @@ from surto.models import simulation
 from surto.models.library import load_model
 from surto.report.text import say
 
-__all__ = ["Fitted", "bootstrap", "fit", "read_series", "rt", "simulate"]
+__all__ = ["Fitted", "InputError", "bootstrap", "fit", "read_series", "rt", "simulate"]
 
 INTERVAL = ["estimate", "lower", "upper"]
 WORKFLOW_ONLY = ("label", "regions", "method", "deviations", "rt_table", "groups")
