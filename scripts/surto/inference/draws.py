@@ -7,6 +7,7 @@ import numpy as np
 
 from surto.arrays import Floats
 from surto.inference.fit import Fit
+from surto.inference.space import Space
 from surto.models.schedule import Schedule
 
 LEVELS = (0.025, 0.975)
@@ -29,11 +30,16 @@ class Draws:
         return np.hstack([self.fit.values, self.values[: len(self.fit.values)]])
 
     @property
+    def space(self) -> Space:
+        """What the rows of `values` are."""
+        fitted = self.fit.problem.space
+        return fitted if len(self.values) == len(self.fit.values) else fitted.resized(1)
+
+    @property
     def schedule(self) -> Schedule:
-        space = self.fit.problem.space
-        if len(self.values) == len(self.fit.values):
-            return space.schedule(self.columns)
-        return space.resized(1).schedule(np.hstack([space.with_idle_change(self.fit.values), self.values]))
+        fitted, space = self.fit.problem.space, self.space
+        best = self.fit.values if space is fitted else fitted.with_idle_change(self.fit.values)
+        return space.schedule(np.hstack([best, self.values]))
 
     @property
     def R0(self) -> Floats:

@@ -84,8 +84,11 @@ class Regions:
 
     def kernels(self, region: str) -> dict[str, str]:
         """The compiled models by label."""
-        names = {id(entry): name for name, entry in self.kernel_entries.items()}
-        return {label: layout.KERNEL.format(model=names[id(entry)]) for label, entry in self.entries(region).items()}
+        return {label: self._kernel_paths[id(entry)] for label, entry in self.entries(region).items()}
+
+    @cached_property
+    def _kernel_paths(self) -> dict[int, str]:
+        return {id(entry): layout.KERNEL.format(model=name) for name, entry in self.kernel_entries.items()}
 
     def kernel_files(self, region: str) -> list[str]:
         return list(self.kernels(region).values())

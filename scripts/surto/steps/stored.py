@@ -59,9 +59,7 @@ def load_fit(folder: Path, path: Path, entry: Entry) -> tuple[Fit, Series]:
 
 
 def save_draws(path: Path, draws: Draws) -> None:
-    space = draws.fit.problem.space
-    names = space.names if len(space.names) == len(draws.values) else space.resized(1).names
-    arrays: dict[str, Any] = {"names": np.array(names), "values": draws.values, **draws.extra}
+    arrays: dict[str, Any] = {"names": np.array(draws.space.names), "values": draws.values, **draws.extra}
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez(file, format=FORMAT, unconverged=draws.unconverged, **arrays)
 

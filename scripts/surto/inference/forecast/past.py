@@ -30,19 +30,24 @@ class Past:
     def weekly(self) -> Floats:
         return self.daily.reshape(WEEKS, 7).sum(axis=1)
 
+    @property
+    def recent(self) -> Floats:
+        """The weekly totals that show how rough the series is."""
+        return self.weekly[-min(max(self.active_weeks, 3), ROUGH_WEEKS) :]
+
     @cached_property
     def roughness(self) -> float:
         """The mean second difference of recent log weekly totals, beyond what Poisson error explains."""
-        totals = self.weekly[-min(max(self.active_weeks, 3), ROUGH_WEEKS) :] + 1
+        totals = self.recent + 1
         poisson = np.convolve(1 / totals, [1, 4, 1], "valid")
         beyond = np.sqrt((np.diff(np.log(totals), 2) ** 2 - poisson).clip(0))
         recency = RECENCY ** np.arange(len(beyond))[::-1]
         return float((beyond @ recency + USUAL_ROUGHNESS) / (recency.sum() + 1))
 
-    @property
+    @cached_property
     def zigzag(self) -> float:
         """From 0 to 1: how far recent weekly changes were undone the week after, as noise is and a wave is not."""
-        changes = np.diff(np.log(self.weekly[-min(max(self.active_weeks, 3), ROUGH_WEEKS) :] + 2))
+        changes = np.diff(np.log(self.recent + 2))
         recency = RECENCY ** np.arange(len(changes) - 1)[::-1]
         size = (changes[1:] ** 2 + changes[:-1] ** 2) @ recency / 2 + SMALL_CHANGES
         # The changes of pure noise have a correlation of minus a half.
