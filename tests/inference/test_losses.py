@@ -10,8 +10,8 @@ from surto.inference.losses import OVERFLOW, POISSON_SIZE, loss_kernel
 def score(name, y, model, size=POISSON_SIZE, signed=False):
     """The loss of one point, with the weight 2, for each of the model's values."""
     out, count = np.zeros(len(model)), len(model)
-    point = np.zeros(2, dtype=np.int64), np.array([1, 0, 2, size], dtype=float), np.array([y], dtype=float)
-    loss_kernel(name)(1, 1, count, count, signed, *point, model, out, np.empty(count))
+    point = np.zeros((1, 2), dtype=np.int64), np.array([[1, 0, 2, size]], dtype=float)
+    loss_kernel(name, *point)(1, count, count, signed, np.array([y], dtype=float), model, out, np.empty(count))
     return out
 
 

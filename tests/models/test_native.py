@@ -11,7 +11,7 @@ SOURCE = "def kernel(count, values):\n    for i in range(count):\n        values
 JOB = f"""
 import sys, numpy
 from surto.models import native
-native.load({SOURCE!r}, "iF")(2, values := numpy.ones(2))
+native.Function({SOURCE!r}, "iF")(2, values := numpy.ones(2))
 print(values.sum(), "numba" in sys.modules)
 """
 
@@ -31,11 +31,11 @@ def test_code_is_compiled_once_and_again_only_if_it_is_damaged(tmp_path):
 def test_a_cache_folder_that_cannot_be_made_is_done_without(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("SURTO_CACHE", str(tmp_path / "file"))
-    native.load(SOURCE + "# not loaded yet\n", "iF")(1, values := np.ones(1))
+    native.Function(SOURCE + "# not loaded yet\n", "iF")(1, values := np.ones(1))
     assert values[0] == 3
 
 
 @pytest.mark.parametrize("values", [np.ones(4)[::2], np.ones(2, dtype=np.float32)])
 def test_an_array_that_a_kernel_would_misread_is_refused(values):
     with pytest.raises(TypeError, match="contiguous array of float64"):
-        native.load(SOURCE, "iF")(2, values)
+        native.Function(SOURCE, "iF")(2, values)

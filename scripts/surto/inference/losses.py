@@ -1,8 +1,6 @@
 """How far a model's points are from the data's, for a whole swarm at a time, as machine code."""
 
-from collections.abc import Callable
-from functools import cache
-
+from surto.arrays import Floats, Ints
 from surto.models import native
 
 OVERFLOW = 1e30  # the loss at a point where a trajectory has blown up: large, but finite
@@ -18,6 +16,7 @@ LOSSES = {
 }
 POISSON_SIZE = 1e12
 _SERIES = " + z * (".join(f"2 / {odd}" for odd in range(1, 23, 2)) + ")" * 10  # of 2 atanh(s) / s, for |s| < 0.21
+_SIGNATURE = "iIFiiiiFFFF"
 
 # Columns of `totals` come in sets of `members`, and each set has its own column of `data`. A point has two `rows` of
 # `totals`, and these `terms`: the factors on those rows, its weight and its negative binomial size.
@@ -44,7 +43,7 @@ def loss(y, m, size):
     return {formula} if (m > -0.05) & (m < 1e15) else {overflow}
 
 
-def kernel(points, sets, members, stride, signed, rows, terms, data, totals, out, work):
+def kernel(points, rows, terms, sets, members, stride, signed, data, totals, out, work):
     count = sets * members
     for point in range(points):
         late, early, weight, size = terms[4 * point], terms[4 * point + 1], terms[4 * point + 2], terms[4 * point + 3]
@@ -65,7 +64,14 @@ def kernel(points, sets, members, stride, signed, rows, terms, data, totals, out
 """
 
 
-@cache
-def loss_kernel(name: str) -> Callable[..., None]:
+def loss_kernel(name: str, rows: Ints, terms: Floats) -> native.Function:
     """Gives each column's sum of losses, for one set, or, if `signed`, their signed square roots, for least squares."""
-    return native.load(_SOURCE.format(formula=LOSSES[name], overflow=OVERFLOW, series=_SERIES), "iiiiiIFFFFF")
+    return native.Function(_source(name), _SIGNATURE, len(rows), rows, terms)
+
+
+def compile_loss(name: str) -> None:
+    native.Function(_source(name), _SIGNATURE)
+
+
+def _source(name: str) -> str:
+    return _SOURCE.format(formula=LOSSES[name], overflow=OVERFLOW, series=_SERIES)

@@ -1,5 +1,6 @@
 """A model, the points that it must meet and the quantities that may move: what every optimiser and sampler is given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -52,8 +53,7 @@ class Problem:
 
     def totals(self, values: Floats) -> Floats:
         """The model's side of `observations.totals`, as (edges, series, particles)."""
-        solution = self.system.observe(self.space.schedule(values), self.observations.last_day, self.steps)
-        return solution[self.observations.edges][:, self._outputs, : values.shape[1]]
+        return self._observe(values)[self.observations.edges][:, self._outputs, : values.shape[1]]
 
     def expected(self, values: Floats) -> Floats:
         """The model's points, as (points, particles)."""
@@ -69,6 +69,10 @@ class Problem:
         )
 
     @cached_property
+    def _observe(self) -> Callable[[Floats], Floats]:
+        return self.system.observer(self.space.layout, self.observations.last_day, self.steps)
+
+    @cached_property
     def _outputs(self) -> Ints:
         return np.array([self.system.observed.index(name) for name in self.observations.names])
 
@@ -77,7 +81,7 @@ class Problem:
         return max(BATCH // ((self.observations.last_day + 1) * len(self.system.observed)), 256)
 
     @cached_property
-    def _points(self) -> tuple[Ints, Floats]:
+    def _compare(self) -> Callable[..., None]:
         observations, points = self.observations, self.observations.points
         days = observations.edges[np.column_stack([points.end, points.begin])]
         rows = days * len(self.system.observed) + self._outputs[points.series, None]
@@ -85,14 +89,16 @@ class Problem:
         dispersion = observations.dispersion[points.series] * 7 / observations.period
         size = 1 / dispersion + 0.1 if self.loss == "negbin" else np.full(len(rows), POISSON_SIZE)
         earlier = points.scale * (points.begin != NOTHING)
-        return rows, np.column_stack([points.scale, earlier, observations.weights[points.series], size])
+        terms = np.column_stack([points.scale, earlier, observations.weights[points.series], size])
+        return loss_kernel(self.loss, rows, terms)
 
     def _score(self, values: Floats, data: Floats, *, signed: bool) -> Floats:
         (points, sets), count = data.shape, values.shape[1]
-        totals = self.system.observe(self.space.schedule(values), self.observations.last_day, self.steps)
+        totals = self._observe(values)
         out = np.empty((count, points)) if signed else np.zeros(count)
-        shape = (points, sets, count // sets, totals.shape[-1])
-        loss_kernel(self.loss)(*shape, signed, *self._points, np.ascontiguousarray(data), totals, out, np.empty(count))
+        self._compare(
+            sets, count // sets, totals.shape[-1], signed, np.ascontiguousarray(data), totals, out, np.empty(count)
+        )
         return out
 
 

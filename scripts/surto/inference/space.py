@@ -12,7 +12,7 @@ import numpy as np
 from surto.arrays import Flags, Floats
 from surto.errors import InputError, suggest
 from surto.inference.settings import FitSettings
-from surto.models.schedule import Schedule
+from surto.models.schedule import Layout, Schedule
 from surto.models.system import Range
 
 SHORTEST_SEGMENT = 14.0  # days; under two weeks, a change cannot be told from noise
@@ -125,13 +125,15 @@ class Space:
         """Up to a constant, the log density in the unit cube of what is uniform between the bounds."""
         return (unit * self._scales[2])[self.free].sum(axis=0)
 
+    @cached_property
+    def layout(self) -> Layout:
+        rows = range(len(self.names))
+        steady = {name: rows[row : row + 1] for row, name in enumerate(self.steady)}
+        levels = {name: rows[self.level_rows][row :: len(self.varying)] for row, name in enumerate(self.varying)}
+        return Layout(steady | levels, rows[self.day_rows], len(rows))
+
     def schedule(self, values: Floats) -> Schedule:
-        levels = values[self.level_rows]
-        return Schedule(
-            {name: values[row : row + 1] for row, name in enumerate(self.steady)}
-            | {name: levels[row :: len(self.varying)] for row, name in enumerate(self.varying)},
-            values[self.day_rows],
-        )
+        return self.layout.schedule(values)
 
     def moved(self, values: Floats, days: Floats) -> Floats:
         """One set of `values` with other days of change. Each new segment takes the mean of what it covers."""

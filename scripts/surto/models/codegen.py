@@ -6,15 +6,18 @@ parameters alone is worked out only when a parameter changes.
 """
 
 import ast
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from surto.models.expressions import factors, names, product, rewrite
-from surto.models.model import POPULATION, TIME, Model
+from surto.models.expressions import factors, names, product, rewrite, substitute
+from surto.models.initial import initial_formulas
+from surto.models.model import FACTS, POPULATION, TIME, Model, seed_name, total_name
 
 LANES = 16
-SIGNATURE = "iiiiiIFFF"
-MINUS_ONE = ast.Constant(-1.0)
+SIGNATURE = "iiiiiIFiFFF"
+SHARED, BY_FORMULA = -1, -2
+Part = tuple[str, ast.expr]  # of a sum, with its sign
 # Each stage's time, the weighted sum of the terms so far, and how far it goes to reach the next.
 STAGES = (
     ("now", "v{j}", "half"),
@@ -23,23 +26,30 @@ STAGES = (
     ("now + h", "m{j} + v{j}", ""),
 )
 
-# `given` has a column a particle and these rows: the constants, the variables on day 0, the days of change, and then
-# for each change the jump of each varying constant. `out` is (days + 1, outputs, particles).
+# `given` has a column a particle. Its days of change are in the rows from `dated`. `homes` has, for each input, its row
+# there, or SHARED for the one value in `shared`, or BY_FORMULA. Then it has, for each constant that varies, its slot
+# and the rows from one of its levels to the next. `out` is (days + 1, outputs, particles).
 TEMPLATE = """\
 from math import cos, exp, log, sin, sqrt
 
+from numpy import fmax, fmin
 
-def kernel(particles, days, steps, changes, varying, which, given, out, w):
+
+def kernel(days, steps, changes, dated, varying, homes, shared, particles, given, out, w):
     h = 1.0 / steps
     half, sixth = h / 2, h / 6
     two = 2.0 * min(steps, 1)  # a constant would turn one multiply-add into two additions
-    more_than_transmission = varying > 0 and which[varying - 1] >= {transmission}
+    more_than_transmission = varying > 0 and homes[{inputs} + 2 * varying - 2] >= {transmission}
     for first in range(0, particles, {lanes}):
-        for row in range({rows}):
+        for slot in range({inputs}):
+            column = homes[slot] * particles + first
             for i in range({lanes}):
-                w[row * {lanes} + i] = given[row * particles + first + i]
+                w[slot * {lanes} + i] = given[column + i] if homes[slot] >= 0 else shared[slot]
+        t = 0.0
+        for i in range({lanes}):
+{start}
         for change in range(changes):
-            column = ({rows} + change) * particles + first
+            column = (dated + change) * particles + first
             earliest = latest = given[column]
             for i in range({lanes}):
                 earliest, latest = min(earliest, given[column + i]), max(latest, given[column + i])
@@ -57,15 +67,16 @@ def kernel(particles, days, steps, changes, varying, which, given, out, w):
                         upcoming = min(upcoming, earliest)
                         if earliest >= now + h:
                             continue
-                        column = ({rows} + change) * particles + first
+                        column = (dated + change) * particles + first
                         for k in range(varying):
-                            row = which[k] * {lanes}
-                            jumps = ({rows} + changes + change * varying + k) * particles + first
+                            slot, apart = homes[{inputs} + 2 * k], homes[{inputs} + 2 * k + 1]
+                            old = (homes[slot] + change * apart) * particles + first
+                            new = old + apart * particles
                             for i in range({lanes}):
                                 # The share of this step that lies after the change, less that of the last step.
                                 after = (now - given[column + i]) * steps
                                 share = min(max(after + 1.0, 0.0), 1.0) - min(max(after, 0.0), 1.0)
-                                w[row + i] += share * given[jumps + i]
+                                w[slot * {lanes} + i] += share * (given[new + i] - given[old + i])
                     for i in range({lanes}):
 {of_transmission}
                     if now == 0 or more_than_transmission:
@@ -86,13 +97,10 @@ def kernel(particles, days, steps, changes, varying, which, given, out, w):
 class Kernel:
     source: str
     constants: tuple[str, ...]
-    variables: tuple[str, ...]  # compartments, then the running totals of counted observations
+    inputs: tuple[str, ...]  # the constants first; a compartment is named as its count on day 0
+    formulas: frozenset[str]  # the inputs that the kernel can work out from the others
     outputs: tuple[str, ...]
     scratch: int  # floats, before the two that each change takes
-
-
-def total_name(series: str) -> str:
-    return f"total {series}"
 
 
 def generate(model: Model, *, compartments: bool) -> Kernel:
@@ -103,9 +111,12 @@ def generate(model: Model, *, compartments: bool) -> Kernel:
     } | {name: ast.Name(name) for name in model.compartments if compartments}
     totals = {total_name(series): item.value for series, item in model.observations.items() if item.counted}
     solved = model.feeding({name for tree in [*outputs.values(), *totals.values()] for name in names(tree)})
-    writer = _Writer(list(dict.fromkeys([*model.transmission, *model.parameters, POPULATION])), [*solved, *totals])
+    constants = list(dict.fromkeys([*model.transmission, *model.parameters, POPULATION]))
+    writer = _Writer(
+        constants, [*solved, *totals], [*(name for name in model.compartments if name not in solved), *FACTS]
+    )
     for flow in model.flows:
-        writer.add(flow.source, ast.BinOp(MINUS_ONE, ast.Mult(), flow.rate))
+        writer.add(flow.source, flow.rate, "-")
         writer.add(flow.target, flow.rate)
     for name, rate in totals.items():
         writer.add(name, rate)
@@ -113,18 +124,27 @@ def generate(model: Model, *, compartments: bool) -> Kernel:
     record = writer.record(outputs.values())
     scratch = (len(writer.slots) + len(writer.coefficients)) * LANES
     of_transmission, others = writer.refresh(model.transmission)
+    formulas = initial_formulas(model)
+    inputs = {name: name for name in writer.slots} | {name: seed_name(name) for name in list(model.compartments)[1:]}
     source = TEMPLATE.format(
         lanes=LANES,
-        rows=len(writer.slots),
+        inputs=len(inputs),
         spans=scratch,
         outputs=len(outputs),
         transmission=len(model.transmission),
+        start=_indent(writer.start(formulas), 3),
         of_transmission=_indent(of_transmission, 6),
         others=_indent(others, 7),
         record=_indent(record, 5),
         advance=_indent(advance, 5),
     )
-    return Kernel(source, tuple(writer.constants), tuple(writer.variables), tuple(outputs), scratch)
+    worked_out = frozenset(inputs[name] for name in formulas)
+    return Kernel(source, tuple(constants), tuple(inputs.values()), worked_out, tuple(outputs), scratch)
+
+
+def source_of(tree: ast.expr) -> str:
+    """An expression as a kernel has it, with the `min` and `max` that `evaluate` uses."""
+    return re.sub(r"\b(min|max)\(", r"f\1(", ast.unparse(tree))
 
 
 def _indent(lines: list[str], depth: int) -> str:
@@ -140,18 +160,19 @@ class _Writer:
     """
 
     constants: list[str]
-    variables: list[str]
+    variables: list[str]  # compartments, then the running totals of counted observations
+    on_day_0: list[str]  # what only the initial state reads
     coefficients: dict[str, set[str]] = field(default_factory=dict)  # source text: the constants that it reads
-    sums: dict[str, dict[str, list[ast.expr]]] = field(default_factory=dict)  # variable: term: its coefficient's parts
+    sums: dict[str, dict[str, list[Part]]] = field(default_factory=dict)  # variable: term: its coefficient's parts
 
     @property
     def slots(self) -> list[str]:
-        return self.constants + self.variables
+        return self.constants + self.variables + self.on_day_0
 
     def cell(self, row: int) -> str:
         return f"w[{row * LANES} + i]"
 
-    def add(self, variable: str | None, rate: ast.expr) -> None:
+    def add(self, variable: str | None, rate: ast.expr, sign: str = "+") -> None:
         if variable not in self.variables:
             return
         above, below = factors(rate)
@@ -161,9 +182,16 @@ class _Writer:
         )
         if isinstance(term, ast.BinOp) and isinstance(term.op, ast.Add):
             for part in (term.left, term.right):
-                self.add(variable, ast.BinOp(coefficient, ast.Mult(), part))
+                self.add(variable, ast.BinOp(coefficient, ast.Mult(), part), sign)
         else:
-            self.sums.setdefault(variable, {}).setdefault(self._term(term), []).append(coefficient)
+            self.sums.setdefault(variable, {}).setdefault(self._term(term), []).append((sign, coefficient))
+
+    def start(self, formulas: Mapping[str, ast.expr]) -> list[str]:
+        lines = []
+        for name, formula in formulas.items():
+            slot = self.slots.index(name)
+            lines += [f"if homes[{slot}] == {BY_FORMULA}:", f"    {self.cell(slot)} = {self._from_cells(formula)}"]
+        return lines
 
     def advance(self) -> list[str]:
         # The longest terms take longest to work out, so they come last in each chain.
@@ -172,9 +200,11 @@ class _Writer:
         def reached(k: int, share: str, values: str) -> str:
             sums = self.sums.get(self.variables[k], {})
             parts = (
-                f"{self._hoisted(sums[term], share)} * {values}{j}" for j, term in enumerate(terms) if term in sums
+                f"{sums[term][0][0]} {self._hoisted(sums[term], share)} * {values}{j}"
+                for j, term in enumerate(terms)
+                if term in sums
             )
-            return " + ".join([f"y{k}", *parts])
+            return " ".join([f"y{k}", *parts])
 
         numbers = range(len(self.variables))
         lines = [f"x{k} = y{k} = {self.cell(len(self.constants) + k)}" for k in numbers]
@@ -206,14 +236,18 @@ class _Writer:
     def _moves(self, tree: ast.expr) -> bool:
         return not names(tree) <= set(self.constants)
 
-    def _hoisted(self, parts: list[ast.expr], factor: str = "1.0") -> str:
-        """The cell that holds a sum of constant parts, times a factor."""
+    def _from_cells(self, tree: ast.expr) -> str:
+        cells = {name: ast.Name(self.cell(slot)) for slot, name in enumerate(self.slots)}
+        return source_of(substitute(tree, cells))
 
-        def load(part: ast.expr) -> ast.expr | None:
-            return ast.Name(self.cell(self.constants.index(part.id))) if isinstance(part, ast.Name) else None
+    def _hoisted(self, parts: list[Part], factor: str = "1.0") -> str:
+        """The cell that holds a sum of constant parts, times a factor.
 
-        text = f"{factor} * ({' + '.join(ast.unparse(rewrite(part, load)) for part in parts)})"
-        self.coefficients.setdefault(text, set().union(*map(names, parts)))
+        The sign of the first part is left to the caller, so that a flow's two ends share one cell.
+        """
+        terms = (f"{'+' if sign == parts[0][0] else '-'} ({self._from_cells(part)})" for sign, part in parts)
+        text = f"{factor} * ({' '.join(terms).removeprefix('+ ')})"
+        self.coefficients.setdefault(text, set().union(*(names(part) for _, part in parts)))
         return self.cell(len(self.slots) + list(self.coefficients).index(text))
 
     def _term(self, tree: ast.expr) -> str:
@@ -221,9 +255,9 @@ class _Writer:
             if isinstance(part, ast.Constant):
                 return part
             if not self._moves(part):
-                return ast.Name(self._hoisted([part]))
+                return ast.Name(self._hoisted([("+", part)]))
             if isinstance(part, ast.Name):
                 return ast.Name("t" if part.id == TIME else f"x{self.variables.index(part.id)}")
             return None
 
-        return ast.unparse(rewrite(tree, load))
+        return source_of(rewrite(tree, load))

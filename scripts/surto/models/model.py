@@ -110,3 +110,7 @@ class Model:
 
 def seed_name(compartment: str) -> str:
     return f"{compartment}(0)"
+
+
+def total_name(series: str) -> str:
+    return f"total {series}"

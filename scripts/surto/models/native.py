@@ -7,7 +7,9 @@ with llvmlite alone.
 
 import ctypes
 import hashlib
+import math
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -18,36 +20,44 @@ import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
+from surto.arrays import Floats
 from surto.files import replacing
 
 ENTRY = "kernel"
 _DIGEST_BYTES = 32
 _ARGUMENTS = {"i": ctypes.c_int64, "F": ctypes.c_void_p, "I": ctypes.c_void_p}
-_ELEMENTS = {"F": np.float64, "I": np.int64}
+_ELEMENTS = {"F": np.dtype(np.float64), "I": np.dtype(np.int64)}
+_UNUSED = ctypes.byref(ctypes.c_void_p())
 _engines: list[Any] = []  # the code lives as long as its engine
 
 
-@cache
-def load(source: str, signature: str) -> Callable[..., None]:
+class Function:
     """The function `kernel` of a Python source, as machine code. It releases the interpreter's lock while it runs.
 
     The signature has a letter an argument: `i` an integer, `F` a contiguous array of floats, `I` one of integers.
-    An array that the kernel writes to must not overlap another argument.
+    An array that the kernel writes to must not overlap another argument. `leading` are the first arguments of every
+    call. They are checked once, which counts where a call's work is a few microseconds.
     """
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(_object_code(source, signature)))
-    engine.finalize_object()
-    _engines.append(engine)
-    # Numba's functions take a place for their result and one for their error first, and return a status.
-    prototype = ctypes.CFUNCTYPE(ctypes.c_int32, *(_ARGUMENTS[kind] for kind in f"II{signature}"))
-    function, unused = prototype(engine.get_function_address(ENTRY)), ctypes.byref(ctypes.c_void_p())
 
-    def call(*arguments: Any) -> None:
-        plain = [item if kind == "i" else _address(item, kind) for kind, item in zip(signature, arguments, strict=True)]
-        if function(unused, unused, *plain) > 0:
+    def __init__(self, source: str, signature: str, *leading: Any) -> None:
+        self._made_from = source, signature, *leading  # which also keeps the arrays alive
+        self._code, self._kinds = _load(source, signature), signature[len(leading) :]
+        self._leading = _UNUSED, _UNUSED, *_plain(signature[: len(leading)], leading)
+
+    def __call__(self, *arguments: Any) -> None:
+        if self._code(*self._leading, *_plain(self._kinds, arguments)) > 0:
             raise RuntimeError("a kernel raised an error")
 
-    return call
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Function, self._made_from  # addresses mean nothing in a copy
+
+
+def aligned(shape: tuple[int, ...]) -> Floats:
+    """An empty array that starts on a cache line, so that no vector load or store straddles two."""
+    size = math.prod(shape)
+    spare = np.empty(size + 8)
+    offset = -_address(spare, "F") % 64 // 8
+    return spare[offset : offset + size].reshape(shape)
 
 
 def cache_folder() -> Path:
@@ -61,10 +71,28 @@ def cache_folder() -> Path:
     return folder
 
 
+@cache
+def _load(source: str, signature: str) -> Callable[..., int]:
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(_object_code(source, signature)))
+    engine.finalize_object()
+    _engines.append(engine)
+    # Numba's functions take a place for their result and one for their error first, and return a status.
+    prototype = ctypes.CFUNCTYPE(ctypes.c_int32, *(_ARGUMENTS[kind] for kind in f"II{signature}"))
+    return prototype(engine.get_function_address(ENTRY))
+
+
+def _plain(kinds: str, arguments: tuple[Any, ...]) -> list[int]:
+    return [item if kind == "i" else _address(item, kind) for kind, item in zip(kinds, arguments, strict=True)]
+
+
 def _address(array: np.ndarray, kind: str) -> int:
     if array.dtype != _ELEMENTS[kind] or not array.flags.c_contiguous:
-        raise TypeError(f"a kernel needs a contiguous array of {_ELEMENTS[kind].__name__}")
-    return array.ctypes.data
+        raise TypeError(f"a kernel needs a contiguous array of {_ELEMENTS[kind]}")
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))  # several times as fast as NumPy's way
+    except (TypeError, ValueError):  # read-only, or empty
+        return array.ctypes.data
 
 
 @cache
@@ -123,7 +151,9 @@ def _compile(source: str, signature: str) -> bytes:
         no_cfunc_wrapper=True,
     )
     (compiled,) = jit(scope[ENTRY]).overloads.values()
-    module = llvm.parse_assembly(compiled.library.get_llvm_str())
+    # With a frame pointer the stack can be aligned. Without, vectors that spill onto it straddle cache lines by chance.
+    text = re.sub(r"(?m)^attributes #\d+ = \{", r'\g<0> "frame-pointer"="all"', compiled.library.get_llvm_str())
+    module = llvm.parse_assembly(text)
     module.get_function(compiled.fndesc.llvm_func_name).name = ENTRY
     if needs := [
         item.name for item in module.functions if item.is_declaration and item.name.startswith(("numba", "NRT"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -27,6 +28,15 @@ class Schedule:
     def particles(self) -> int:
         return max(array.shape[1] for array in (self.days, *self.values.values()))
 
+    def packed(self) -> tuple["Layout", Floats]:
+        """The days and the values as the rows of one array."""
+        parts = [self.days, *self.values.values()]
+        days, *rows = (range(*ends) for ends in pairwise(accumulate(map(len, parts), initial=0)))
+        values = np.empty((sum(map(len, parts)), self.particles))
+        for place, part in zip([days, *rows], parts, strict=True):
+            values[place.start : place.stop] = part
+        return Layout(dict(zip(self.values, rows, strict=True)), days, len(values)), values
+
     def at(self, times: Floats) -> dict[str, Floats]:
         """The values in force at `times`, which is (times, 1) or (times, particles)."""
         shape = (len(times), self.particles)
@@ -44,3 +54,16 @@ class Schedule:
         parts = (np.broadcast_to(part, (len(part), self.particles)) for part in (self.days, days[:, None]))
         merged = np.sort(np.concatenate(list(parts)), axis=0)
         return Schedule(self.at(np.vstack([np.full((1, self.particles), -1.0), merged])), merged)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a schedule lies in one array of (`height`, particles): each value's rows, and those of the days."""
+
+    rows: Mapping[str, range]
+    days: range  # next to each other
+    height: int
+
+    def schedule(self, values: Floats) -> Schedule:
+        levels = {name: values[rows.start : rows.stop : rows.step] for name, rows in self.rows.items()}
+        return Schedule(levels, values[self.days.start : self.days.stop])

@@ -1,13 +1,13 @@
 """What fits and projections ask of a model, be it in one population or in groups."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Protocol
 
 import numpy as np
 
 from surto.arrays import Floats
 from surto.models.model import Model
-from surto.models.schedule import Schedule
+from surto.models.schedule import Layout, Schedule
 from surto.models.system import Range
 
 
@@ -33,6 +33,7 @@ class Solvable(Protocol):
     def ensemble(self, schedule: Schedule, days: int, rng: np.random.Generator) -> Mapping[str, Floats] | None: ...
     def complete(self, schedule: Schedule) -> Schedule: ...
     def observe(self, schedule: Schedule, days: int, steps: int) -> Floats: ...
+    def observer(self, layout: Layout, days: int, steps: int) -> Callable[[Floats], Floats]: ...
     def solve(self, schedule: Schedule, days: int, steps: int) -> Mapping[str, Floats]: ...
     def basic_reproduction_number(self, schedule: Schedule) -> Floats: ...
     def reproduction_number(self, schedule: Schedule, solution: Mapping[str, Floats]) -> Floats: ...

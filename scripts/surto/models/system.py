@@ -1,20 +1,21 @@
 """A model in one population: its initial state, its solution and its reproduction numbers."""
 
-import math
-from collections.abc import Mapping
+import ast
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from surto.arrays import Floats
 from surto.errors import InputError
 from surto.models import native, next_generation
-from surto.models.codegen import LANES, SIGNATURE, Kernel, generate, total_name
+from surto.models.codegen import SIGNATURE, Kernel, generate
 from surto.models.expressions import evaluate, names
-from surto.models.model import FACTS, POPULATION, TIME, Bounds, Model, seed_name
-from surto.models.schedule import Schedule
+from surto.models.initial import initial_state
+from surto.models.model import FACTS, POPULATION, TIME, Bounds, Model, seed_name, total_name
+from surto.models.schedule import Layout, Schedule
+from surto.models.solver import Solver
 
 
 @dataclass(frozen=True)
@@ -65,31 +66,36 @@ class System:
 
     def compile(self) -> None:
         for kernel in (self._lean, self._whole):
-            native.load(kernel.source, SIGNATURE)
+            native.Function(kernel.source, SIGNATURE)
 
     def complete(self, schedule: Schedule) -> Schedule:
         """The schedule with a value for every parameter: tied ones follow those they are tied to."""
         values = {**self._defaults, **schedule.values}
-        for name in self._tied:
+        for name, tie in self._ties.items():
             if name not in schedule.values:
-                values[name] = evaluate(self.model.parameters[name].default, {**self._known, **values})
+                values[name] = evaluate(tie, {**self._known, **values})
         return Schedule(values, schedule.days)
 
     def start(self, schedule: Schedule) -> dict[str, Floats]:
         """Each compartment on day 0."""
-        first = self._first(self.complete(schedule).values)
-        return {name: np.broadcast_to(first[name], schedule.particles) for name in self.model.compartments}
+        first = {name: value[0] for name, value in self.complete(schedule).values.items()}
+        state = initial_state(self.model, first | self._known)
+        return {name: np.broadcast_to(count, schedule.particles) for name, count in state.items()}
 
     def observe(self, schedule: Schedule, days: int, steps: int) -> Floats:
-        """The `observed` series as (days + 1, series, particles), counts as running totals. This is the fast path.
+        """The `observed` series as (days + 1, series, particles), counts as running totals.
 
         Parameters that the model holds at zero are compiled out. The last axis may have spare columns at its end.
         """
-        return self._run(self._lean, schedule, days, steps)
+        return self._solve(self._lean, schedule, days, steps)
+
+    def observer(self, layout: Layout, days: int, steps: int) -> Callable[[Floats], Floats]:
+        """`observe`, for many calls on schedules that are laid out alike. This is the fast path."""
+        return Solver(self._lean, layout, self._shared, self._ties, days, steps)
 
     def solve(self, schedule: Schedule, days: int, steps: int) -> dict[str, Floats]:
         """The observed series and every compartment, each as (days + 1, particles)."""
-        out = self._run(self._whole, schedule, days, steps)[..., : schedule.particles]
+        out = self._solve(self._whole, schedule, days, steps)[..., : schedule.particles]
         return dict(zip(self._whole.outputs, out.swapaxes(0, 1), strict=True))
 
     def ensemble(self, schedule: Schedule, days: int, rng: np.random.Generator) -> None:
@@ -125,17 +131,26 @@ class System:
         return {**dict.fromkeys(FACTS, 0.0), **self.facts, POPULATION: self.population}
 
     @cached_property
-    def _tied(self) -> list[str]:
+    def _ties(self) -> dict[str, ast.expr]:
         parameters = self.model.parameters
-        return [name for name, parameter in parameters.items() if names(parameter.default) & parameters.keys()]
+        return {name: item.default for name, item in parameters.items() if names(item.default) & parameters.keys()}
 
     @cached_property
     def _defaults(self) -> dict[str, Floats]:
         return {
             name: np.full((1, 1), evaluate(parameter.default, self._known))
             for name, parameter in self.model.parameters.items()
-            if name not in self._tied
+            if name not in self._ties
         }
+
+    @cached_property
+    def _shared(self) -> dict[str, float]:
+        """What a kernel takes for all particles, where they have no value of their own."""
+        with np.errstate(all="ignore"):
+            defaults = {name: value.item() for name, value in self.complete(Schedule({})).values.items()}
+        counted = [series for series, item in self.model.observations.items() if item.counted]
+        reported = {total_name(series): self._known[f"{series}_0"] for series in counted if not self.from_first_case}
+        return defaults | self._known | reported
 
     @cached_property
     def _lean(self) -> Kernel:
@@ -155,62 +170,6 @@ class System:
             )
         return Range(lower, upper, min(max(default, lower), upper))
 
-    def _first(self, values: Mapping[str, Floats]) -> dict[str, Any]:
-        """The parameters, the compartments and the running totals on day 0."""
-        first: dict[str, Any] = {name: value[0] for name, value in values.items()} | self._known | {TIME: 0.0}
-        first |= initial_state(self.model, first)
-        with np.errstate(all="ignore"):
-            return first | initial_totals(self.model, first, self.from_first_case)
-
-    def _run(self, kernel: Kernel, schedule: Schedule, days: int, steps: int) -> Floats:
-        count, changes = schedule.particles, len(schedule.days)
-        values = self.complete(schedule).values
-        first = self._first(values)
-        varying = [row for row, name in enumerate(kernel.constants) if len(values.get(name, ())) > 1]
-        rows, width = len(kernel.constants) + len(kernel.variables), -(-count // LANES) * LANES
-        given = np.empty((rows + changes * (1 + len(varying)), width))
-        filled = given[:, :count]
-        for row, name in enumerate(kernel.constants + kernel.variables):
-            filled[row] = first[name]
-        filled[rows : rows + changes] = schedule.days
-        for position, row in enumerate(varying):
-            levels = values[kernel.constants[row]]
-            filled[rows + changes + position :: len(varying)] = levels[1:] - levels[:-1]
-        given[:, count:] = filled[:, -1:]
-        out = aligned((days + 1, len(kernel.outputs), width))
-        scratch = aligned((kernel.scratch + 2 * changes,))
-        which = np.array(varying, dtype=np.int64)
-        native.load(kernel.source, SIGNATURE)(width, days, steps, changes, len(varying), which, given, out, scratch)
-        return out
-
-
-def initial_state(model: Model, values: Mapping[str, Any], *, healthy: bool = False) -> dict[str, Any]:
-    """Each compartment on day 0, from the parameters, the facts, N and any `X(0)`. If `healthy`, nobody is infected."""
-    rest, *others = model.compartments
-    state = {name: values.get(seed_name(name), 0.0) for name in others}
-    known = {**values, **state}
-    with np.errstate(all="ignore"):
-        for name, expression in model.initial.items():
-            if seed_name(name) not in values and not (healthy and name in model.infected):
-                known[name] = state[name] = evaluate(expression, known)
-        taken = sum(count for name, count in state.items() if name not in model.outside)
-    return {rest: values[POPULATION] - taken, **state}
-
-
-def initial_totals(model: Model, values: Mapping[str, Any], from_first_case: bool) -> dict[str, Any]:
-    """The running total of each counted series on day 0."""
-    return {
-        total_name(series): evaluate(item.initial, values)
-        if item.initial and from_first_case
-        else values[f"{series}_0"]
-        for series, item in model.observations.items()
-        if item.counted
-    }
-
-
-def aligned(shape: tuple[int, ...]) -> Floats:
-    """An empty array that starts on a cache line, so that no vector load or store straddles two."""
-    size = math.prod(shape)
-    spare = np.empty(size + 8)
-    offset = -spare.ctypes.data % 64 // 8
-    return spare[offset : offset + size].reshape(shape)
+    def _solve(self, kernel: Kernel, schedule: Schedule, days: int, steps: int) -> Floats:
+        layout, values = schedule.packed()
+        return Solver(kernel, layout, self._shared, self._ties, days, steps)(values)

@@ -25,7 +25,7 @@ Keys = Mapping[str, Any]
 def compile_groups(model: Model, groups: Keys) -> None:
     equations = equations_of(model, read_staying(model, groups))
     for lanes in (1,) if groups["sizes"] else (1, LANES):  # a simulation has no swarm
-        native.load(generate(model, equations, lanes).source, SIGNATURE)
+        native.Function(generate(model, equations, lanes).source, SIGNATURE)
 
 
 def given_system(model: Model, population: float, groups: Keys) -> GroupedSystem:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from surto.files import write_json
-from surto.inference.losses import loss_kernel
+from surto.inference.losses import compile_loss
 from surto.inference.settings import FitSettings
 from surto.models.customise import customise
 from surto.models.language import parse_model
@@ -22,7 +22,7 @@ def run(entry: dict[str, Any], out: Path) -> None:
     else:
         System(model, population=1).compile()
     for loss in (entry["loss"], FitSettings.loss):
-        loss_kernel(loss)
+        compile_loss(loss)
     write_json(out, {"name": name, "content": content, "rt": _given_rt(entry["rt_table"])})
 
 

@@ -12,11 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from surto.arrays import Floats, Ints
-from surto.models.codegen import total_name
 from surto.models.expressions import rewrite
 from surto.models.groups.equations import Equations, flow_name, met_name
 from surto.models.groups.structure import FASTEST_EXODUS, NOBODY, Period
-from surto.models.model import POPULATION, TIME, Model
+from surto.models.model import POPULATION, TIME, Model, total_name
 
 LANES = 32  # for a swarm
 SIGNATURE = "iiiiiiiiiiIIIIFFFFF"

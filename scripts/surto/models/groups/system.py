@@ -1,8 +1,8 @@
 """A model in groups: what `System` offers, with a group's own quantities named as `beta[NAME]`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,11 @@ from surto.models.groups.equations import Equations, equations_of
 from surto.models.groups.kernel import LANES, SIGNATURE, Kernel, generate, pack
 from surto.models.groups.reproduction import Generations, generations
 from surto.models.groups.structure import Structure
+from surto.models.initial import initial_state, initial_totals
 from surto.models.model import FACTS, POPULATION, TIME, Model, seed_name
 from surto.models.naming import own_name, plain_name, split_name
-from surto.models.schedule import Schedule
-from surto.models.system import Range, System, aligned, initial_state, initial_totals
+from surto.models.schedule import Layout, Schedule
+from surto.models.system import Range, System
 
 ROUNDING = 1e-6  # people
 
@@ -86,7 +87,7 @@ class GroupedSystem:
 
     def compile(self) -> None:
         for kernel in (self._single, self._swarm):
-            native.load(kernel.source, SIGNATURE)
+            native.Function(kernel.source, SIGNATURE)
 
     def complete(self, schedule: Schedule) -> Schedule:
         """The schedule with every parameter: under its plain name, or else under that of each group."""
@@ -104,6 +105,9 @@ class GroupedSystem:
         """The `observed` series as (days + 1, series, particles), counts as running totals."""
         out = self._run(self._swarm, schedule, days, steps, len(self.model.observations))
         return out.reshape(days + 1, len(self.observed), -1)
+
+    def observer(self, layout: Layout, days: int, steps: int) -> Callable[[Floats], Floats]:
+        return partial(self._observe_rows, layout, days, steps)
 
     def solve(self, schedule: Schedule, days: int, steps: int) -> dict[str, Floats]:
         """The observed series and every compartment, in total and by group, each as (days + 1, particles)."""
@@ -174,6 +178,9 @@ class GroupedSystem:
         return {
             name: np.array(values)[:, None] for name, values in (facts | {POPULATION: self.structure.sizes}).items()
         }
+
+    def _observe_rows(self, layout: Layout, days: int, steps: int, values: Floats) -> Floats:
+        return self.observe(layout.schedule(values), days, steps)
 
     def _named(self, series: Mapping[str, Floats]) -> dict[str, Floats]:
         return {name: values.sum(axis=1) for name, values in series.items()} | {
@@ -266,8 +273,8 @@ class GroupedSystem:
         out = np.empty((days + 1, outputs, len(groups), particles))
         scheme = (1, 1) if self.structure.euler else (steps, 4)
         counts = (particles, len(groups), days, *scheme, changes, len(later) // 2, outputs, self.structure.in_people)
-        scratch = aligned((len(groups) * kernel.block + 2 * changes,))
-        native.load(kernel.source, SIGNATURE)(
+        scratch = native.aligned((len(groups) * kernel.block + 2 * changes,))
+        native.Function(kernel.source, SIGNATURE)(
             kernel.lanes, *counts, homes, later, periods, *self._links, given, out, scratch
         )
         return out

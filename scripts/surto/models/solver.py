@@ -1,0 +1,65 @@
+"""A kernel made ready for one layout of particles. A fit calls it thousands of times, so a call does little else."""
+
+import ast
+from collections.abc import Mapping
+
+import numpy as np
+
+from surto.arrays import Floats
+from surto.models import native
+from surto.models.codegen import BY_FORMULA, LANES, SHARED, SIGNATURE, Kernel
+from surto.models.expressions import evaluate, names
+from surto.models.schedule import Layout
+
+
+class Solver:
+    """An input of the kernel is the first there is of: its rows in the layout, its tie to those, its `shared` value,
+    its formula on day 0, and zero. Each of the `ties` comes after those it reads.
+    """
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        layout: Layout,
+        shared: Mapping[str, float],
+        ties: Mapping[str, ast.expr],
+        days: int,
+        steps: int,
+    ) -> None:
+        rows, self._height, changes = dict(layout.rows), layout.height, len(layout.days)
+        self._ties: list[tuple[ast.expr, range, dict[str, range]]] = []
+        for name, tree in ties.items():
+            if name not in rows and (read := {other: rows[other] for other in names(tree) if other in rows}):
+                rows[name] = range(self._height, self._height + max(map(len, read.values())))
+                self._height = rows[name].stop
+                self._ties.append((tree, rows[name], read))
+        if wrong := [name for name, levels in rows.items() if len(levels) not in (1, changes + 1)]:
+            raise ValueError(f"{wrong[0]} has {len(rows[wrong[0]])} values for {changes + 1} segment(s)")
+        homes = [
+            rows[name].start if name in rows else BY_FORMULA if name in kernel.formulas - shared.keys() else SHARED
+            for name in kernel.inputs
+        ]
+        varying = [(slot, name) for slot, name in enumerate(kernel.constants) if len(rows.get(name, ())) > 1]
+        self._shared, self._given = shared, layout.height
+        self._shape, self._scratch = (days + 1, len(kernel.outputs)), kernel.scratch + 2 * changes
+        self._run = native.Function(
+            kernel.source,
+            SIGNATURE,
+            *(days, steps, changes, layout.days.start, len(varying)),
+            np.array([*homes, *(part for slot, name in varying for part in (slot, rows[name].step))], dtype=np.int64),
+            np.array([shared.get(name, 0.0) for name in kernel.inputs], dtype=float),
+        )
+
+    def __call__(self, values: Floats) -> Floats:
+        """From (rows, particles) to (days + 1, outputs, particles), with spare columns up to a whole block."""
+        count = values.shape[1]
+        width = -(-count // LANES) * LANES
+        given = np.empty((self._height, width))
+        given[: self._given, :count] = values
+        if count < width:
+            given[: self._given, count:] = values[:, -1:]
+        for tree, rows, read in self._ties:
+            given[rows] = evaluate(tree, {**self._shared, **{name: given[levels] for name, levels in read.items()}})
+        out, scratch = native.aligned((*self._shape, width)), native.aligned((self._scratch,))
+        self._run(width, given, out, scratch)
+        return out
