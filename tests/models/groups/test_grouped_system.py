@@ -184,3 +184,16 @@ def test_a_value_for_an_unknown_group_is_refused(grouped):
 def test_one_kernel_serves_any_groups(grouped):
     many = grouped("sir", {str(k): 100 for k in range(50)}, mixing=0.1, movement={"matrix": 1, "unit": "people"})
     assert many._swarm.source == grouped("sir", SIZES, solver="euler")._swarm.source
+
+
+def test_min_and_max_pass_over_zero_by_zero_in_both_kernels(grouped):
+    content = {
+        "compartments": ["S", "I", "V"],
+        "infected": ["I"],
+        "parameters": {"beta": 0},
+        "flows": [{"S -> I": "beta * S * I / N"}, {"I -> S": "min(V / V, 0.1) * I + max(V / V, 0.2) * I"}],
+        "initial": {"I": "max(cases_0 / beta, 10)"},
+    }
+    in_groups = grouped(content, {"A": 1000})
+    for system in (System(in_groups.model, 1000), in_groups):
+        assert system.solve(NONE, 5, 4)["I"][-1, 0] == pytest.approx(10 * np.exp(-1.5))

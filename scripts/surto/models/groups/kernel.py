@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surto.arrays import Floats, Ints
+from surto.models.codegen import source_of
 from surto.models.expressions import rewrite
 from surto.models.groups.equations import Equations, flow_name, met_name
 from surto.models.groups.structure import FASTEST_EXODUS, NOBODY, Period
@@ -26,6 +27,8 @@ SIGNATURE = "iiiiiiiiiiIIIIFFFFF"
 # for each period, and `vital` the rates of leaving and of birth. `out` is (days + 1, outputs, groups, particles).
 TEMPLATE = """\
 from math import cos, exp, log, sin, sqrt
+
+from numpy import fmax, fmin
 
 
 def kernel(
@@ -142,7 +145,7 @@ def generate(model: Model, equations: Equations, lanes: int) -> Kernel:
     local |= {flow_name(number): f"f{number}" for number in range(len(equations.flows))}
 
     def text(tree: ast.expr) -> str:
-        return ast.unparse(rewrite(tree, lambda part: ast.Name(local[part.id]) if isinstance(part, ast.Name) else None))
+        return source_of(rewrite(tree, lambda part: ast.Name(local[part.id]) if isinstance(part, ast.Name) else None))
 
     def slope(name: str) -> str:
         terms = [f"+ f{number}" for number, flow in enumerate(equations.flows) if flow.target == name]
