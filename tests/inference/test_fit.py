@@ -1,5 +1,8 @@
 """Known parameters come back from synthetic data."""
 
+import pickle
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -115,3 +118,12 @@ def test_every_model_fits_a_real_series(shared, model):
 def test_what_cannot_be_fitted_is_refused(seir, choices, message):
     with pytest.raises(InputError, match=message):
         surto.fit(seir(CUT, 60), **choices)
+
+
+def test_a_pickled_problem_reads_its_own_arrays(seir):
+    problem = pose(load_model("seir"), seir({0: 0.3}, 40), FitSettings())
+    unit = np.random.default_rng(0).random((len(problem.space.names), 5))
+    expected = problem.losses(unit)
+    script = "import pickle, sys; problem, unit = pickle.load(sys.stdin.buffer); print(*problem.losses(unit))"
+    printed = subprocess.check_output([sys.executable, "-c", script], input=pickle.dumps((problem, unit)))
+    assert list(map(float, printed.split())) == expected.tolist()

@@ -39,3 +39,16 @@ def test_a_cache_folder_that_cannot_be_made_is_done_without(tmp_path, monkeypatc
 def test_an_array_that_a_kernel_would_misread_is_refused(values):
     with pytest.raises(TypeError, match="contiguous array of float64"):
         native.Function(SOURCE, "iF")(2, values)
+
+
+def test_a_read_only_array_and_an_empty_one_can_be_given():
+    copy = native.Function("def kernel(count, a, b):\n    for i in range(count):\n        b[i] = a[i]\n", "iFF")
+    copy(0, np.empty(0), np.empty(0))
+    copy(2, np.frombuffer(np.array([3.0, 4.0]).tobytes()), out := np.zeros(2))
+    assert out.tolist() == [3, 4]
+
+
+@pytest.mark.parametrize("size", range(1, 9))
+def test_an_aligned_array_starts_on_a_cache_line(size):
+    array = native.aligned((size, 3))
+    assert (array.ctypes.data % 64, array.shape) == (0, (size, 3))

@@ -2,13 +2,16 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from surto.errors import InputError
 from surto.models.accuracy import solve_accurately
 from surto.models.language import parse_model
-from surto.models.library import load_model
-from surto.models.schedule import Schedule
+from surto.models.library import builtin_models, load_model
+from surto.models.model import FACTS
+from surto.models.schedule import Layout, Schedule
 from surto.models.system import System
 
 VAST = 1e18  # people, so that S / N stays 1 and I grows as exp of the integral of beta - gamma
@@ -60,6 +63,53 @@ def test_a_tied_parameter_follows_through_a_change():
         for more in ({}, {"mu": beta})
     )
     assert np.array_equal(tied["cases"], given["cases"])
+
+
+@pytest.mark.parametrize("particles", [1, 16, 37])
+def test_a_swarm_is_read_from_its_layout_with_ties_on_every_level(particles):
+    content = {
+        "compartments": ["S", "I"],
+        "infected": ["I"],
+        "parameters": {"beta": 0.3, "stay": 5, "scale": 3, "gamma": "1 / stay", "loss": "gamma * scale / 30"},
+        "flows": [{"S -> I": "beta * S * I / N"}, {"I -> S": "(gamma + loss) * I"}],
+        "initial": {"I": "20 * gamma"},
+        "observations": {"ward": "I"},
+    }
+    layout = Layout({"beta": range(0, 6, 2), "stay": range(1, 6, 2)}, range(6, 8), 8)
+    observe, rng = System(parse_model("trial", content), VAST).observer(layout, 30, 4), np.random.default_rng(particles)
+    for _ in range(2):
+        values = rng.uniform([0.1, 3] * 3 + [0, 15], [0.4, 9] * 3 + [15, 30], (particles, 8)).T
+        spent = np.diff(values[6:], axis=0, prepend=0, append=30)
+        growth = (spent * (values[0:6:2] - 1.1 / values[1:6:2])).sum(axis=0)
+        np.testing.assert_allclose(observe(values)[30, 0, :particles], 20 / values[1] * np.exp(growth), rtol=1e-5)
+
+
+def test_a_value_that_lacks_a_segment_is_refused():
+    with pytest.raises(ValueError, match="beta has 2 values for 3 segment"):
+        SIR.solve(Schedule({"beta": np.ones((2, 1))}, np.array([[1.0], [2.0]])), 5, 2)
+
+
+@pytest.mark.parametrize("name", builtin_models())
+@given(seed=st.integers(0, 10**6), from_first_case=st.booleans())
+def test_the_kernel_starts_where_numpy_does(name, seed, from_first_case):
+    rng, model = np.random.default_rng(seed), load_model(name)
+    facts = {fact: rng.choice([0, rng.uniform(0, 900)]) for fact in FACTS}
+    system = System(model, 1e6, facts, from_first_case)
+    values = {f"{compartment}(0)": rng.uniform(0, 50, (1, 3)) for compartment in model.compartments}
+    values |= {key: rng.uniform(0.1, 0.9, (1, 3)) for key in model.parameters}
+    schedule = Schedule({key: value for key, value in values.items() if rng.random() < 0.5})
+    solution = system.solve(schedule, 0, 1)
+    for compartment, count in system.start(schedule).items():
+        np.testing.assert_allclose(solution[compartment][0], count, rtol=1e-12, atol=1e-9, err_msg=compartment)
+
+
+@pytest.mark.parametrize(("from_first_case", "cases"), [(True, 0.5 * 4), (False, 30)])
+def test_counts_start_from_the_model_only_where_nothing_was_reported_before(from_first_case, cases):
+    system = System(load_model("seiihurd"), 1000, {"cases_0": 30, "deaths_0": 2, "ward_0": 5}, from_first_case)
+    solution = system.solve(Schedule.constant({"Is(0)": 4, "reporting": 0.5}), 0, 1)
+    recovered = (30 / 0.5 - 4) / 0.2 - 5 - 2
+    expected = {"cases": cases, "deaths": 2, "ward": 5, "icu": 0, "R": recovered, "S": 1000 - 4 - 5 - 2 - recovered}
+    assert {name: solution[name].item() for name in expected} == pytest.approx(expected)
 
 
 def test_rt_jumps_on_the_day_of_a_change():

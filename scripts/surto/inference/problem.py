@@ -35,21 +35,20 @@ class Problem:
 
     def losses_at(self, values: Floats) -> Floats:
         """The same, from the quantities themselves."""
-        size = max(self._batch, 512)
-        parts = [values[:, first : first + size] for first in range(0, values.shape[1], size)]
-        return np.concatenate([self._score(part, self.observations.values[:, None], signed=False) for part in parts])
+        losses, data, size = np.zeros(values.shape[1]), self.observations.values[:, None], max(self._batch, 512)
+        for first in range(0, len(losses), size):
+            self._score(values[:, first : first + size], data, losses[first : first + size], signed=False)
+        return losses
 
     def residuals(self, unit: Floats, data: Floats | None = None) -> Floats:
         """From (sets, members, rows) to (sets, members, points). `data` gives each set its own column of points."""
         sets, members, rows = unit.shape
         data = np.tile(self.observations.values[:, None], sets) if data is None else data
-        size = max(self._batch // members, 1)
-        batches = (slice(first, first + size) for first in range(0, sets, size))
-        parts = [
-            self._score(self.space.decode(unit[batch].reshape(-1, rows).T), data[:, batch], signed=True)
-            for batch in batches
-        ]
-        return np.concatenate(parts).reshape(sets, members, -1)
+        residuals, size = np.empty((sets, members, len(data))), max(self._batch // members, 1)
+        for batch in (slice(first, first + size) for first in range(0, sets, size)):
+            values = self.space.decode(unit[batch].reshape(-1, rows).T)
+            self._score(values, data[:, batch], residuals[batch], signed=True)
+        return residuals
 
     def totals(self, values: Floats) -> Floats:
         """The model's side of `observations.totals`, as (edges, series, particles)."""
@@ -92,14 +91,10 @@ class Problem:
         terms = np.column_stack([points.scale, earlier, observations.weights[points.series], size])
         return loss_kernel(self.loss, rows, terms)
 
-    def _score(self, values: Floats, data: Floats, *, signed: bool) -> Floats:
-        (points, sets), count = data.shape, values.shape[1]
-        totals = self._observe(values)
-        out = np.empty((count, points)) if signed else np.zeros(count)
-        self._compare(
-            sets, count // sets, totals.shape[-1], signed, np.ascontiguousarray(data), totals, out, np.empty(count)
-        )
-        return out
+    def _score(self, values: Floats, data: Floats, out: Floats, *, signed: bool) -> None:
+        totals, sets, count = self._observe(values), data.shape[1], values.shape[1]
+        shape = (sets, count // sets, totals.shape[-1])
+        self._compare(*shape, signed, np.ascontiguousarray(data), totals, out, np.empty(count))
 
 
 def pose(model: Model, series: Series, settings: FitSettings) -> Problem:

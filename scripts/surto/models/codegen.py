@@ -112,9 +112,8 @@ def generate(model: Model, *, compartments: bool) -> Kernel:
     totals = {total_name(series): item.value for series, item in model.observations.items() if item.counted}
     solved = model.feeding({name for tree in [*outputs.values(), *totals.values()] for name in names(tree)})
     constants = list(dict.fromkeys([*model.transmission, *model.parameters, POPULATION]))
-    writer = _Writer(
-        constants, [*solved, *totals], [*(name for name in model.compartments if name not in solved), *FACTS]
-    )
+    unsolved = [name for name in model.compartments if name not in solved]
+    writer = _Writer(constants, [*solved, *totals], [*unsolved, *FACTS])
     for flow in model.flows:
         writer.add(flow.source, flow.rate, "-")
         writer.add(flow.target, flow.rate)

@@ -37,12 +37,12 @@ def initial_totals(model: Model, values: Mapping[str, Any], from_first_case: boo
 def initial_formulas(model: Model) -> dict[str, ast.expr]:
     """The same for a kernel to work out, each after those it reads, in a series that starts with its first case."""
     rest, *others = model.compartments
-    left: ast.expr = ast.Name(POPULATION)
+    taken: ast.expr = ast.Constant(0.0)
     for name in others:
-        left = left if name in model.outside else ast.BinOp(left, ast.Sub(), ast.Name(name))
+        taken = taken if name in model.outside else ast.BinOp(taken, ast.Add(), ast.Name(name))
     totals = {
         total_name(series): item.initial or ast.Name(f"{series}_0")
         for series, item in model.observations.items()
         if item.counted
     }
-    return {**model.initial, rest: left, **totals}
+    return {**model.initial, rest: ast.BinOp(ast.Name(POPULATION), ast.Sub(), taken), **totals}
