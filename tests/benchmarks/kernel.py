@@ -156,19 +156,21 @@ def seconds(work, times=1):
     return (time.process_time() - began) / times
 
 
-def compare(particles, by_jax):
-    """Seconds a particle: ours, each JAX version's and odeint's."""
-    values, ours = swarm(particles), bahia().losses_at
-    for losses in by_jax:
-        np.testing.assert_allclose(ours(values), losses(values), rtol=1e-9)
-    np.testing.assert_allclose(ours(values)[:50], odeint_losses(values[:, :50]), rtol=0.01)
-    # Each round of each takes some 20 ms, so that all have the same chance of a quiet moment.
-    work = [(ours, values, 20_000), *((losses, values, 4000) for losses in by_jax), (odeint_losses, values[:, :10], 10)]
+def compare(by_jax):
+    """Seconds a particle, with a row for each swarm: ours, each JAX version's and odeint's."""
+    ours, work = bahia().losses_at, []
+    for values in map(swarm, SWARMS):
+        for losses in by_jax:
+            np.testing.assert_allclose(ours(values), losses(values), rtol=1e-9)
+        np.testing.assert_allclose(ours(values)[:50], odeint_losses(values[:, :50]), rtol=0.01)
+        work += [(ours, values, 20_000), *((losses, values, 4000) for losses in by_jax)]
+        work += [(odeint_losses, values[:, :10], 10)]
+    # Each turn takes some 20 ms and every round holds all swarms, so that all have the same chance of a quiet moment.
     rounds = [
         [seconds(partial(losses, given), total // given.shape[1]) / given.shape[1] for losses, given, total in work]
         for _ in range(ROUNDS)
     ]
-    return np.min(rounds, axis=0)
+    return np.min(rounds, axis=0).reshape(len(SWARMS), -1)
 
 
 def study(method):
@@ -182,8 +184,7 @@ def main():
     by_jax = jax_losses()
     print("Microseconds a particle, solve and loss. The targets are 5 times JAX and 1,500 times odeint.")
     print(f"{'particles':>9}{'surto':>8}" + "".join(f"{name:>20}" for name in ("JAX", "tuned JAX", "odeint")))
-    for particles in SWARMS:
-        ours, *others = compare(particles, by_jax) * 1e6
+    for particles, (ours, *others) in zip(SWARMS, compare(by_jax) * 1e6, strict=True):
         print(f"{particles:>9}{ours:>8.2f}" + "".join(f"{f'{time:.2f} = {time / ours:,.1f}x':>20}" for time in others))
     paper = PAPER_SOLVES * others[-1] / 1e6
     print(
