@@ -13,8 +13,10 @@ from surto.models.schedule import Layout
 
 
 class Solver:
-    """An input of the kernel is the first there is of: its rows in the layout, its tie to those, its `shared` value,
-    its formula on day 0, and zero. Each of the `ties` comes after those it reads.
+    """Tells the kernel where to find each of its inputs.
+
+    That is the first there is of: its rows in the layout, its tie to those, its `shared` value, its formula on day 0,
+    and zero. Each of the `ties` comes after those it reads, and gets rows of its own below the layout's.
     """
 
     def __init__(
@@ -35,10 +37,8 @@ class Solver:
                 self._ties.append((tree, rows[name], read))
         if wrong := [name for name, levels in rows.items() if len(levels) not in (1, changes + 1)]:
             raise ValueError(f"{wrong[0]} has {len(rows[wrong[0]])} values for {changes + 1} segment(s)")
-        homes = [
-            rows[name].start if name in rows else BY_FORMULA if name in kernel.formulas - shared.keys() else SHARED
-            for name in kernel.inputs
-        ]
+        elsewhere = dict.fromkeys(kernel.formulas - shared.keys(), BY_FORMULA)
+        homes = [rows[name].start if name in rows else elsewhere.get(name, SHARED) for name in kernel.inputs]
         varying = [(slot, name) for slot, name in enumerate(kernel.constants) if len(rows.get(name, ())) > 1]
         self._shared, self._given = shared, layout.height
         self._shape, self._scratch = (days + 1, len(kernel.outputs)), kernel.scratch + 2 * changes
