@@ -51,7 +51,7 @@ def weeks(problem: Problem, values: Floats, series: Series) -> dict[str, Weeks]:
     """Whole weeks back from the last day fitted, for each series fitted. `series` gives the cleaned counts."""
     observations = problem.observations
     ends = np.arange(observations.last_day, -1, -7)[::-1]
-    solution = problem.system.observe(problem.space.schedule(values), observations.last_day, problem.steps)
+    solution = problem.observe(values)
     found = {}
     for index, name in enumerate(observations.names):
         if name in series.values:

@@ -52,7 +52,7 @@ class Problem:
 
     def totals(self, values: Floats) -> Floats:
         """The model's side of `observations.totals`, as (edges, series, particles)."""
-        return self._observe(values)[self.observations.edges][:, self._outputs, : values.shape[1]]
+        return self.observe(values)[self.observations.edges][:, self._outputs, : values.shape[1]]
 
     def expected(self, values: Floats) -> Floats:
         """The model's points, as (points, particles)."""
@@ -68,7 +68,8 @@ class Problem:
         )
 
     @cached_property
-    def _observe(self) -> Callable[[Floats], Floats]:
+    def observe(self) -> Callable[[Floats], Floats]:
+        """From the quantities to what `system.observe` gives, up to the last day fitted."""
         return self.system.observer(self.space.layout, self.observations.last_day, self.steps)
 
     @cached_property
@@ -92,7 +93,7 @@ class Problem:
         return loss_kernel(self.loss, rows, terms)
 
     def _score(self, values: Floats, data: Floats, out: Floats, *, signed: bool) -> None:
-        totals, sets, count = self._observe(values), data.shape[1], values.shape[1]
+        totals, sets, count = self.observe(values), data.shape[1], values.shape[1]
         shape = (sets, count // sets, totals.shape[-1])
         self._compare(*shape, signed, np.ascontiguousarray(data), totals, out, np.empty(count))
 

@@ -9,6 +9,7 @@ import ast
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from surto.models.expressions import factors, names, product, rewrite, substitute
 from surto.models.initial import initial_formulas
@@ -235,9 +236,12 @@ class _Writer:
     def _moves(self, tree: ast.expr) -> bool:
         return not names(tree) <= set(self.constants)
 
+    @cached_property
+    def _cells(self) -> dict[str, ast.expr]:
+        return {name: ast.Name(self.cell(slot)) for slot, name in enumerate(self.slots)}
+
     def _from_cells(self, tree: ast.expr) -> str:
-        cells = {name: ast.Name(self.cell(slot)) for slot, name in enumerate(self.slots)}
-        return source_of(substitute(tree, cells))
+        return source_of(substitute(tree, self._cells))
 
     def _hoisted(self, parts: list[Part], factor: str = "1.0") -> str:
         """The cell that holds a sum of constant parts, times a factor.

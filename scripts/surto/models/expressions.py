@@ -110,7 +110,7 @@ def evaluate(node: ast.expr, values: Mapping[str, Any]) -> Any:
 
 @lru_cache(maxsize=4096)
 def _function(node: ast.expr) -> Callable[[Mapping[str, Any]], Any]:
-    """Nested closures, since a fit works out the initial state thousands of times, and walking a tree is slow."""
+    """Nested closures, since a fit by groups works out day 0 thousands of times, and walking a tree is slow."""
     match node:
         case ast.Name(name):
             return operator.itemgetter(name)

@@ -12,8 +12,8 @@ from surto.errors import InputError
 from surto.models import native, next_generation
 from surto.models.codegen import SIGNATURE, Kernel, generate
 from surto.models.expressions import evaluate, names
-from surto.models.initial import initial_state
-from surto.models.model import FACTS, POPULATION, TIME, Bounds, Model, seed_name, total_name
+from surto.models.initial import initial_state, initial_totals
+from surto.models.model import FACTS, POPULATION, TIME, Bounds, Model, seed_name
 from surto.models.schedule import Layout, Schedule
 from surto.models.solver import Solver
 
@@ -148,8 +148,7 @@ class System:
         """What a kernel takes for all particles, where they have no value of their own."""
         with np.errstate(all="ignore"):
             defaults = {name: value.item() for name, value in self.complete(Schedule({})).values.items()}
-        counted = [series for series, item in self.model.observations.items() if item.counted]
-        reported = {total_name(series): self._known[f"{series}_0"] for series in counted if not self.from_first_case}
+        reported = {} if self.from_first_case else initial_totals(self.model, self._known, from_first_case=False)
         return defaults | self._known | reported
 
     @cached_property
