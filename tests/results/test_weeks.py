@@ -4,6 +4,7 @@ from math import isnan, nan
 import pytest
 
 from surto.data.series import Status
+from surto.results.curve import Curve
 from surto.results.schemas import SERIES, NowcastRow, RepairRow
 from surto.results.weeks import Weekly
 
@@ -38,7 +39,7 @@ def test_weeks_that_end_on_wednesdays_are_shared_between_saturdays():
 def test_the_beds_of_a_week_are_the_mean_of_its_days():
     blank = SERIES.row(*[nan] * len(SERIES.columns))
     periods = [blank._replace(date=SATURDAY + timedelta(i), ward=100.0 + i) for i in range(-9, 3)]
-    assert Weekly.of_beds(periods, "ward", 1, []).weeks == [(SATURDAY, 97, 97, 97, 97, Status.REPORTED)]
+    assert Weekly.of_beds(Curve.of(periods, "ward"), 1, []).weeks == [(SATURDAY, 97, 97, 97, 97, Status.REPORTED)]
 
 
 def test_the_year_so_far_is_set_against_the_same_weeks_of_the_year_before():

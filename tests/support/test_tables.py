@@ -36,8 +36,10 @@ NUMBER = st.floats(allow_nan=False, allow_infinity=False)
 def test_any_row_comes_back_as_it_was(tmp_path_factory, rows):
     TABLE.write(folder := tmp_path_factory.getbasetemp(), rows)
     assert TABLE.read(folder) == rows
-    by_arrow = [tuple(row.values())[:5] for row in TABLE.read_arrow(folder).to_pylist()]
-    assert by_arrow == [(text or None, *rest) for text, *rest, _ in rows]
+    table, counts = TABLE.read_arrow([folder, folder / "none", folder])
+    assert counts == [len(rows), 0, len(rows)]
+    by_arrow = [tuple(row.values())[:5] for row in table.to_pylist()]
+    assert by_arrow == 2 * [(text or None, *rest) for text, *rest, _ in rows]
 
 
 def test_types_come_from_the_schema_and_not_from_the_cells(tmp_path):
@@ -45,7 +47,7 @@ def test_types_come_from_the_schema_and_not_from_the_cells(tmp_path):
     first, blank = TABLE.read(tmp_path)
     assert first[:5] == ("2927408", date(2020, 3, 1), 1e-5, None, True)
     assert (blank.location, blank.date, math.isnan(blank.value), blank.fitted) == ("", None, True, None)
-    assert TABLE.read_arrow(tmp_path).schema.types[:5] == [
+    assert TABLE.read_arrow([tmp_path])[0].schema.types[:5] == [
         pa.string(),
         pa.date32(),
         pa.float64(),

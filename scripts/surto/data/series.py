@@ -27,7 +27,8 @@ _Dated = TypeVar("_Dated", "RawSeries", "Series")
 
 def runs(flags: Flags) -> Iterator[tuple[int, int]]:
     """The start of each run of true values, and the position just past its end."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    padded = np.concatenate([[False], flags, [False]])
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return zip(edges[::2], edges[1::2], strict=True)
 
 

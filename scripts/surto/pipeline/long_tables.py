@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from pyarrow.parquet import ParquetWriter
 
@@ -32,10 +33,9 @@ def write_long_tables(keys: Sequence[Key], folders: Folders) -> list[Path]:
 
 
 def _row_groups(schema: Schema[Any], keys: Sequence[Key], folders: Folders) -> Iterator[pa.Table]:
-    def keyed(key: Key) -> pa.Table:
-        table = schema.read_arrow(folders.files(key).result())
-        table = table.add_column(0, "disease", pa.repeat(key.disease, len(table)))
-        return table.add_column(0, "region", pa.repeat(key.region, len(table)))
-
     for first in range(0, len(keys), REGIONS_AT_ONCE):
-        yield pa.concat_tables(map(keyed, keys[first : first + REGIONS_AT_ONCE])).combine_chunks()
+        some = keys[first : first + REGIONS_AT_ONCE]
+        table, rows = schema.read_arrow([folders.files(key).result() for key in some])
+        owners = np.repeat(np.arange(len(some)), rows)
+        table = table.add_column(0, "disease", pa.array([key.disease for key in some]).take(owners))
+        yield table.add_column(0, "region", pa.array([key.region for key in some]).take(owners)).combine_chunks()

@@ -21,7 +21,8 @@ class Curve:
     @classmethod
     def of(cls, rows: Sequence[Any], *columns: str) -> "Curve":
         """From rows that have a `date`: the column of the values, and then any two of the interval."""
-        return cls([row.date.toordinal() for row in rows], *(list(map(attrgetter(name), rows)) for name in columns))
+        days = list(map(date.toordinal, map(attrgetter("date"), rows)))
+        return cls(days, *(list(map(attrgetter(name), rows)) for name in columns))
 
     @classmethod
     def banded(cls, rows: Sequence[Any], column: str = "estimate") -> "Curve":

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 
@@ -61,13 +62,19 @@ class RegionResult:
 
     def observed(self, series: str) -> Curve:
         """The cleaned values of a series, or another column of series.csv."""
-        return Curve.of(self.series, OBSERVED.get(series, series))
+        return self._columns[OBSERVED.get(series, series)]
+
+    @cached_property
+    def _columns(self) -> dict[str, Curve]:
+        dates, *columns = list(zip(*self.series, strict=True)) or [()] * len(schemas.SERIES.columns)
+        days, names = list(map(date.toordinal, dates)), list(schemas.SERIES.columns)[1:]
+        return {name: Curve(days, column) for name, column in zip(names, columns, strict=True)}
 
     @cached_property
     def weekly(self) -> dict[str, Weekly]:
         rows, repairs = grouped(self.nowcast, "series"), grouped(self.repairs, "series")
         counts = {name: Weekly.of_counts(rows.get(name, []), repairs.get(name, [])) for name in COUNTS}
-        return counts | {name: Weekly.of_beds(self.series, name, self.step, repairs.get(name, [])) for name in BEDS}
+        return counts | {name: Weekly.of_beds(self.observed(name), self.step, repairs.get(name, [])) for name in BEDS}
 
     @cached_property
     def ahead(self) -> dict[str, list[ForecastWeek]]:

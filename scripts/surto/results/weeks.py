@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date as Date
 from datetime import timedelta
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from surto.data.calendar import as_date, as_day, epi_weeks, last_saturday
 from surto.data.series import Status
 from surto.data.weeks import MOSTLY_REPORTED, by_week
 from surto.estimate.rt.infectiousness import FEWEST_CASES
-from surto.results.schemas import NowcastRow, Period, RepairRow
+from surto.results.curve import Curve
+from surto.results.schemas import NowcastRow, RepairRow
 
 RISE = 1.25  # the ratio to the last complete week from which an incomplete one shows that cases have risen
 
@@ -58,14 +60,14 @@ class Weekly:
         return cls([Week(row.date, *row[2:], _status(row, i in repaired)) for i, row in enumerate(rows)])
 
     @classmethod
-    def of_beds(cls, periods: Sequence[Period], beds: str, step: int, repairs: Sequence[RepairRow]) -> "Weekly":
-        values = np.array([getattr(period, beds) for period in periods])
-        if not np.isfinite(values).any():
+    def of_beds(cls, in_use: Curve, step: int, repairs: Sequence[RepairRow]) -> "Weekly":
+        if not in_use:
             return cls()
-        end = periods[-1].date if step > 1 else _saturday(periods[-1].date)
-        means = by_week(values[: len(values) - (periods[-1].date - end).days], step, mean=True).round(6).tolist()
+        values, last = np.array(in_use.y), Date.fromordinal(int(in_use.x[-1]))
+        end = last if step > 1 else _saturday(last)
+        means = by_week(values[: len(values) - (last - end).days], step, mean=True).round(6).tolist()
         ends = [end - timedelta(weeks=back) for back in reversed(range(len(means)))]
-        return cls.of_counts([NowcastRow(day, beds, x, x, x, x) for day, x in zip(ends, means, strict=True)], repairs)
+        return cls.of_counts([NowcastRow(day, "", x, x, x, x) for day, x in zip(ends, means, strict=True)], repairs)
 
     def last(self, count: int) -> "Weekly":
         return Weekly(self.weeks[-count:])
@@ -77,7 +79,7 @@ class Weekly:
     def known(self) -> list[Week]:
         return [week for week in self.weeks if week.status is not Status.UNKNOWN]
 
-    @property
+    @cached_property
     def complete(self) -> list[Week]:
         return self.having(Status.REPORTED, Status.REPAIRED, Status.NOWCAST)
 
@@ -86,7 +88,7 @@ class Weekly:
         """The weeks whose total is largely a nowcast."""
         return [week for week in self.having(Status.NOWCAST) if not week.settled]
 
-    @property
+    @cached_property
     def left_out(self) -> list[Week]:
         """The incomplete weeks after the last complete one."""
         complete = self.complete

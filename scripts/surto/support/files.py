@@ -89,8 +89,11 @@ def sha256_of(path: Path) -> str:
     if path.is_dir():
         files = {file.relative_to(path).as_posix(): sha256_of(file) for file in path.rglob("*") if file.is_file()}
         return hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    digest = hashlib.sha256()
+    with path.open("rb", buffering=0) as stream:  # file_digest clears a buffer that is larger than most of our files
+        while block := stream.read(1 << 16):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def _plain(value: Any) -> Any:

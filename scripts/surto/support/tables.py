@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from itertools import groupby, repeat
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
 
@@ -111,19 +111,26 @@ class Schema(Generic[Row]):
 
         return pyarrow.schema({name: _TYPES[kind][2] for name, kind in self.columns.items()})
 
-    def read_arrow(self, folder: Path) -> "pyarrow.Table":
-        """As `read`, but quicker for many rows, and with null for each blank."""
-        from pyarrow import compute, csv, table
+    def read_arrow(self, folders: Sequence[Path]) -> tuple["pyarrow.Table", list[int]]:
+        """The rows of all these folders, with null for each blank; and how many each has. Quicker than `read`."""
+        from pyarrow import concat_tables
+
+        paths = (folder / self.file for folder in folders)
+        files = [_header_and_body(path) for path in paths]
+        alike = groupby((file for file in files if file[1]), itemgetter(0))  # by header; Arrow is slow to begin a file
+        texts = (b"".join([header, b"\n", *(body for _, body in own)]) for header, own in alike)
+        table = concat_tables([self.arrow_schema().empty_table(), *map(self._parsed_by_arrow, texts)])
+        return table, [sum(unquoted.count(b"\n") for unquoted in body.split(b'"')[::2]) for _, body in files]
+
+    def _parsed_by_arrow(self, text: bytes) -> "pyarrow.Table":
+        from pyarrow import BufferReader, compute, csv, table
 
         schema = self.arrow_schema()
-        if not (path := folder / self.file).exists():
-            return schema.empty_table()
         wanted = {"column_types": schema, "include_columns": schema.names, "include_missing_columns": True}
         options = csv.ConvertOptions(null_values=[""], strings_can_be_null=True, **wanted)
-        read = csv.read_csv(
-            path, csv.ReadOptions(use_threads=False), csv.ParseOptions(newlines_in_values=True), options
-        )
-        if b"'" not in path.read_bytes():
+        parsing = csv.ParseOptions(newlines_in_values=b'"' in text, ignore_empty_lines=False)
+        read = csv.read_csv(BufferReader(text), csv.ReadOptions(use_threads=False), parsing, options)
+        if b"'" not in text:
             return read
         unguarded = partial(compute.replace_substring_regex, pattern="^'", replacement="", max_replacements=1)
         return table(
@@ -158,6 +165,12 @@ def _numbers(column: Sequence[float], digits: int) -> list[str]:
         formatted = f"%.{digits}g," * len(distinct) % tuple(distinct.tolist())
         texts[known] = np.array(formatted.split(","), object)[places]
     return texts.tolist()
+
+
+def _header_and_body(path: Path) -> tuple[bytes, bytes]:
+    """Each line of the body has its end. Both are empty where there is no file."""
+    header, _, body = (path.read_bytes() if path.exists() else b"").partition(b"\n")
+    return header, body + b"\n" if body and not body.endswith(b"\n") else body
 
 
 def _columns_of(text: str) -> Iterable[Sequence[str]]:

@@ -39,7 +39,7 @@ def _track_record(region: RegionResult, t: Wording) -> list[Block]:
     blocks: list[Block] = []
     figures, outcomes = [], []
     for series, past in forecast_weeks(region.forecast_history).items():
-        seen = region.weekly[series].observed()
+        seen = region.weekly[series].observed() if past else {}
         if weeks := [week for week in past if week.date in seen]:
             held = sum(week.holds(seen[week.date]) for week in weeks)
             blocks.append(Text(t("changes.held", series=series, held=held, count=len(weeks))))

@@ -36,7 +36,7 @@ def forecast_cell(week: ForecastWeek, t: Wording) -> Cell:
 
 
 def _figure(region: RegionResult, series: str, weeks: list[ForecastWeek], t: Wording) -> Figure:
-    weekly, first = region.weekly[series], weeks[0].date.toordinal() - 7 * PAST_WEEKS
+    weekly, first = region.weekly[series].last(2 * PAST_WEEKS), weeks[0].date.toordinal() - 7 * PAST_WEEKS
     layers: list[Layer] = [
         Band(t("legend.wide"), "vermilion", Curve.banded(weeks, "median"), rough=True),
         Line(t("legend.median"), "vermilion", Curve.of(weeks, "median", "lower_50", "upper_50"), rough=True),
