@@ -7,7 +7,7 @@ from surto.support.home import EXAMPLE_CONFIG
 from surto.pipeline import hooks
 from surto.pipeline.batches import batch_names
 from surto.pipeline.layout import BATCH, INDEX, LOCATED, REGIONAL, SCORES, SOURCES, SUMMARY
-from surto.pipeline.layout import batch, benchmark_of, log_of, manifest, settings
+from surto.pipeline.layout import batch, log_of, manifest, settings
 from surto.stages import download
 from surto.stages.bootstrap import needs_threads
 

@@ -7,8 +7,6 @@ checkpoint backtest_ingest:
         manifest=manifest("backtest_ingest"),
     log:
         log_of("backtest_ingest"),
-    benchmark:
-        benchmark_of("backtest_ingest")
     resources:
         mem_mb=growing(3000),
         runtime=growing(20),
@@ -30,8 +28,6 @@ rule backtest:
         manifest=manifest("backtest", BATCH),
     log:
         log_of("backtest", BATCH),
-    benchmark:
-        benchmark_of("backtest", BATCH)
     retries: RESTARTS
     group:
         "region"
@@ -56,8 +52,6 @@ rule scores:
         scores=SCORES,
     log:
         log_of("scores"),
-    benchmark:
-        benchmark_of("scores")
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),

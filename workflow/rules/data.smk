@@ -7,8 +7,6 @@ checkpoint ingest:
         manifest=manifest("ingest"),
     log:
         log_of("ingest"),
-    benchmark:
-        benchmark_of("ingest")
     resources:
         mem_mb=growing(3000),
         runtime=growing(20),
@@ -29,8 +27,6 @@ rule clean:
         manifest=manifest("clean", BATCH),
     log:
         log_of("clean", BATCH),
-    benchmark:
-        benchmark_of("clean", BATCH)
     retries: RESTARTS
     group:
         "region"
@@ -54,8 +50,6 @@ rule nowcast:
         manifest=manifest("nowcast", BATCH),
     log:
         log_of("nowcast", BATCH),
-    benchmark:
-        benchmark_of("nowcast", BATCH)
     retries: RESTARTS
     group:
         "region"

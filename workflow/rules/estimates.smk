@@ -8,8 +8,6 @@ rule rt:
         manifest=manifest("rt", BATCH),
     log:
         log_of("rt", BATCH),
-    benchmark:
-        benchmark_of("rt", BATCH)
     retries: RESTARTS
     group:
         "region"
@@ -34,8 +32,6 @@ rule forecast:
         manifest=manifest("forecast", BATCH),
     log:
         log_of("forecast", BATCH),
-    benchmark:
-        benchmark_of("forecast", BATCH)
     retries: RESTARTS
     group:
         "region"

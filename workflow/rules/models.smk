@@ -6,8 +6,6 @@ rule kernel:
         manifest=manifest("kernel"),
     log:
         log_of("kernel"),
-    benchmark:
-        benchmark_of("kernel")
     resources:
         mem_mb=growing(1000),
         runtime=growing(10),
@@ -29,8 +27,6 @@ rule fit:
         manifest=manifest("fit", BATCH),
     log:
         log_of("fit", BATCH),
-    benchmark:
-        benchmark_of("fit", BATCH)
     retries: RESTARTS
     group:
         "region"
@@ -54,8 +50,6 @@ rule bootstrap:
         manifest=manifest("bootstrap", BATCH),
     log:
         log_of("bootstrap", BATCH),
-    benchmark:
-        benchmark_of("bootstrap", BATCH)
     retries: RESTARTS
     group:
         "region"
@@ -81,8 +75,6 @@ rule project:
         manifest=manifest("project", BATCH),
     log:
         log_of("project", BATCH),
-    benchmark:
-        benchmark_of("project", BATCH)
     retries: RESTARTS
     group:
         "region"

@@ -14,8 +14,6 @@ rule report:
         manifest=manifest("report", BATCH),
     log:
         log_of("report", BATCH),
-    benchmark:
-        benchmark_of("report", BATCH)
     retries: RESTARTS
     group:
         "region"
@@ -43,8 +41,6 @@ rule index:
         table=update(SUMMARY),
     log:
         log_of("index"),
-    benchmark:
-        benchmark_of("index")
     localrule: True
     params:
         python=sys.executable,

@@ -1,6 +1,8 @@
 """The command line that `surto run` and `surto backtest` share."""
 
+import os
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ import click
 from surto.config.load import load_config
 from surto.config.root import Config
 from surto.ingest.publishers import is_remote
+from surto.stages.server import serving
 from surto.support.errors import InputError
 from surto.support.home import EXAMPLE_CONFIG
 
@@ -110,11 +113,22 @@ def configure(
 
 
 def run_workflow(config: Config, rule: str, cores: int | None, profile: str | None, extra: Sequence[str]) -> bool:
-    # These take a second to import, which a wrong config need not wait.
-    from surto.pipeline.launch import launch
-    from surto.stages import download
+    local = not (profile or extra or "SNAKEMAKE_PROFILE" in os.environ)  # any of those can send the jobs elsewhere
+    with serving() if local else nullcontext():
+        if local:
+            _ignore_executor_plugins()
+        # These take a second to import: a wrong config need not wait for it, and the server warms up meanwhile.
+        from surto.pipeline.launch import launch
+        from surto.stages import download
 
-    return launch(config, download.run, rule, cores, profile, extra)
+        return launch(config, download.run, rule, cores, profile, extra)
+
+
+def _ignore_executor_plugins() -> None:
+    """Snakemake imports each one that is installed, and Slurm's takes as long as Snakemake itself."""
+    from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
+
+    ExecutorPluginRegistry.module_prefix = "no package"  # type: ignore[assignment,method-assign]
 
 
 def _with_population(config: Config, population: int) -> dict[str, Any]:

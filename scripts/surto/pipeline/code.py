@@ -1,6 +1,7 @@
 """A hash of the code that a stage runs, since Snakemake does not see changes in imported code."""
 
 import hashlib
+import os
 import re
 from functools import cache
 from importlib import metadata
@@ -25,6 +26,7 @@ LIBRARIES = (
 )
 # Parsing the modules would add a second to each run. ruff keeps every import in one of these forms.
 _IMPORT = re.compile(r"^ *(?:import ([\w.]+)|from ([\w.]+) import (\([^)]*\)|.*))", re.MULTILINE)
+_content = cache(Path.read_bytes)  # the stages share most of their files
 
 
 @cache
@@ -37,10 +39,11 @@ def code_hash(stage: str, package: Path = PACKAGE) -> str:
             own, others = _imports(module, package)
             waiting += own
             libraries |= others
-    files = modules.union(*(_data_files(folder) for folder in {module.parent for module in modules} - {package}))
+    folders = {module.parent for module in modules} - {package}
+    files = modules.union(*(_files(folder, code=False) for folder in folders))
     digest = hashlib.sha256(repr([_version(name) for name in LIBRARIES if name in libraries]).encode())
-    for path in sorted(files):
-        digest.update(path.read_bytes())
+    for path in sorted(files, key=str):
+        digest.update(_content(path))
     return digest.hexdigest()[:16]
 
 
@@ -61,15 +64,26 @@ def _version(distribution: str) -> str | None:
 def _imports(module: Path, package: Path) -> tuple[list[Path], set[str]]:
     """The package's modules that it imports, and the libraries. Imports inside functions count."""
     names = []
-    for plain, parent, members in _IMPORT.findall(module.read_text("utf-8")):
+    for plain, parent, members in _IMPORT.findall(_content(module).decode()):
         names += [plain or parent, *(f"{parent}.{member}" for member in re.findall(r"\w+", members))]
-    parts = [name.split(".") for name in names]
-    paths = (package.joinpath(*rest).with_suffix(".py") for top, *rest in parts if top == package.name)
-    return [path for path in paths if path.is_file()], {top for top, *_ in parts}
+    own = _modules(package)
+    return [own[name] for name in names if name in own], {name.partition(".")[0] for name in names}
 
 
 @cache
-def _data_files(folder: Path) -> set[Path]:
-    """Templates, translations and the like."""
-    found = (path for path in folder.rglob("[!.]*") if "__pycache__" not in path.parts)
-    return {path for path in found if path.suffix != ".py" and path.is_file()}
+def _modules(package: Path) -> dict[str, Path]:
+    """By the names under which they are imported."""
+    return {
+        ".".join(path.relative_to(package.parent).with_suffix("").parts): path for path in _files(package, code=True)
+    }
+
+
+@cache
+def _files(folder: Path, code: bool) -> list[Path]:
+    """In it and below it: the modules, or else the templates, translations and the like."""
+    return [
+        Path(parent, name)
+        for parent, _, names in os.walk(folder)
+        for name in names
+        if name.endswith(".py") == code and not name.startswith(".") and not parent.endswith("__pycache__")
+    ]

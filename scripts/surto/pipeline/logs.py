@@ -1,13 +1,15 @@
-"""A job's log: its command, its warnings, and a last entry that says how it ended."""
+"""A job's log: its command, its warnings, and a last entry that says how it ended. Beside it is what it cost."""
 
 import logging
 import re
+import resource
 import shlex
 import sys
 import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 
 from surto.support.errors import InputError
@@ -16,6 +18,7 @@ WARNING = "WARNING: "
 DONE = "DONE: "
 REFUSED = "REFUSED: "  # an InputError
 CRASHED = "CRASHED: "
+BLOCK = 512  # bytes, in which the system counts reads and writes
 
 _ENTRY = re.compile(f"^({WARNING}|{DONE}|{REFUSED}|{CRASHED})", re.MULTILINE)
 
@@ -42,6 +45,25 @@ def logged(work: Callable[[], None]) -> int:
         return 1
     print(f"{DONE}{time.process_time():.3f} s of CPU", file=sys.stderr)
     return 0
+
+
+def benchmark(seconds: float) -> str:
+    """What this process has used, in the columns of Snakemake's benchmarks: seconds, MB, and percent of a core.
+
+    Snakemake itself could only sample a rule's command, which may have handed its job to the server.
+    """
+    used, cpu = resource.getrusage(resource.RUSAGE_SELF), time.process_time()
+    row = {
+        "s": f"{seconds:.2f}",
+        "h:m:s": str(timedelta(seconds=int(seconds))),
+        "max_rss": f"{used.ru_maxrss / (2**20 if sys.platform == 'darwin' else 2**10):.2f}",
+        **dict.fromkeys(("max_vms", "max_uss", "max_pss"), "NA"),
+        "io_in": f"{used.ru_inblock * BLOCK / 2**20:.2f}",
+        "io_out": f"{used.ru_oublock * BLOCK / 2**20:.2f}",
+        "mean_load": f"{100 * cpu / seconds:.2f}",
+        "cpu_time": f"{cpu:.2f}",
+    }
+    return "".join("\t".join(line) + "\n" for line in (row, row.values()))
 
 
 def describe(error: Exception) -> str:

@@ -1,51 +1,13 @@
-"""The command that each rule runs: one stage, for one batch of regions or once for the run."""
+"""The command that each rule runs. It hands its job to the run's server if there is one, or else does it itself."""
 
-import argparse
-import ctypes
-import gc
-import os
 import sys
-from importlib import import_module
-from pathlib import Path
 
-from surto.pipeline import logs
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m surto.stages", description=__doc__)
-    parser.add_argument("stage")
-    parser.add_argument("--settings", type=Path, required=True, help="the stage's keys of the config")
-    parser.add_argument("--batch", type=Path, help="the regions, for a stage that is not run once")
-    parser.add_argument("--cores", type=int, default=1)
-    parser.add_argument("--manifest", type=Path, required=True, help="where to list what the job made")
-    job = parser.parse_args()
-
-    # A threaded BLAS sums in another order, and no table may depend on the cores. NumPy reads these as it is imported.
-    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1"))
-    gc.set_threshold(100_000)  # at the default, collecting takes a fifth of the time of the imports
-    _keep_freed_memory()
-    from surto.pipeline.loop import run_batch
-    from surto.pipeline.settings import read_settings
-
-    def work() -> None:
-        stage, (config, code) = import_module(f"surto.stages.{job.stage}"), read_settings(job.settings, job.stage)
-        if job.batch:
-            run_batch(job.stage, stage.tasks, config, code, job.batch, job.manifest, job.cores)
-        else:
-            stage.run(config, job.manifest, job.cores)
-
-    status = logs.logged(work)
-    gc.freeze()  # or Python collects all that the libraries made before it ends
-    return status
-
-
-def _keep_freed_memory() -> None:
-    """The GNU C library hands large arrays back to the system, and each new one then waits for its pages again."""
-    trim_threshold, mmap_threshold = -1, -3  # as malloc.h numbers them
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(trim_threshold, 64 << 20)
-        mallopt(mmap_threshold, 32 << 20)
-
+from surto.stages.server import hand_over
 
 if __name__ == "__main__":
-    sys.exit(main())
+    if (status := hand_over()) is None:
+        from surto.stages import job
+
+        job.prepare_process()
+        status = job.main(sys.argv[1:])
+    sys.exit(status)
