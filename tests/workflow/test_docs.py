@@ -83,7 +83,7 @@ def test_the_example_of_the_api(monkeypatch, capsys):
     assert "Name: R0" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", ["data", "groups", "methods", "municipality"])
+@pytest.mark.parametrize("page", ["breakdown", "data", "groups", "methods", "operations", "reports"])
 def test_the_examples_of_configs_are_valid(page, tmp_path):
     examples = blocks(f"docs/{page}.md", "yaml")
     assert examples

@@ -12,7 +12,7 @@ class Forecast(Section):
     """Forecasts of weekly cases, deaths and beds."""
 
     weeks: int = Field(default=4, ge=0, le=4)
-    """How many epidemiological weeks to forecast; 0 makes no forecast."""
+    """How many epidemiological weeks to forecast, up to 4. With 0 there is no forecast."""
 
 
 class Backtest(Section):

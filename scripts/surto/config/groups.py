@@ -94,7 +94,7 @@ class Stochastic(Section):
 
 
 class Groups(Section):
-    """Ages, cities or any other groups. In a fit they are the regions that a `derived` region adds up."""
+    """Ages, cities or other [groups](groups.md). Contacts and transmission are [matrices](groups.md#matrices)."""
 
     sizes: Sizes | None = None
     """For a simulation: each group's people, fraction or percentage of the population."""

@@ -39,9 +39,9 @@ class ModelEntry(Section):
     label: Name = ""
     """The name of its folder of results, where one model is run in several ways. By default, its name."""
     regions: Names | None = None
-    """The regions that it is fitted to. By default, all. For these it replaces an earlier entry of the same label."""
+    """The regions to fit it to; by default, all. There it replaces an earlier entry with the same label."""
     method: Literal["swarm", "bayes", "rt"] = "swarm"
-    """Particle swarm and bootstrap; Bayesian calibration; or transmission set week by week from R(t)."""
+    """The [method of fitting](methods.md#fitting): a particle swarm, Bayesian calibration, or following R(t)."""
     start: date | None = None
     """The first date to fit."""
     end: date | None = None
@@ -51,19 +51,19 @@ class ModelEntry(Section):
     counts: Literal["auto", "daily", "average", "weekly", "cumulative"] = FitSettings.counts  # type: ignore[assignment]
     """The form in which counts are compared. `auto` is the 7-day average up to eight weeks, then weekly totals."""
     data: Literal["regular", "cleaned", "raw"] = FitSettings.data  # type: ignore[assignment]
-    """The counts as reported, once cleaned, or also without dumps and outages (`regular`)."""
+    """The counts to fit. `regular` ones are cleaned, and also free of dumps and outages."""
     series: Annotated[list[Observed], BeforeValidator(listed)] | None = None
     """The series to fit. By default, all that the data and the model share."""
     weights: dict[Observed, PositiveFloat] = Field(default_factory=dict)
     """A factor on the loss of a series."""
     change_points: Literal["auto"] | Annotated[StrictInt, Field(ge=0, le=200)] | list[date] = "auto"
-    """Changes of transmission: chosen from the data, a number whose days are fitted, or their dates."""
+    """How many times transmission changes, or on which dates. `auto` lets the data choose."""
     vary: Names | None = None
     """The parameters that take a new value at each change, such as [beta, h]. By default, those of transmission."""
     fixed: dict[str, Value] = Field(default_factory=dict)
-    """Values that are not fitted. Also takes `E(0)`, `beta_1` (after the first change) and `change_1` (its day)."""
+    """Given values, as in {gamma: 1/7}. Also takes `E(0)`, `beta_1` (after the first change), `change_1` (its day)."""
     bounds: dict[str, tuple[Value, Value]] = Field(default_factory=dict)
-    """[lower, upper] for the same names. A parameter that is given bounds is fitted."""
+    """Ranges within which to fit, as in {gamma: [0.1, 0.3]}. It takes the same names as `fixed`."""
     tied: dict[str, str] = Field(default_factory=dict)
     """Parameters that follow others, such as {gamma_u: gamma_h}."""
     initial: dict[str, Value | tuple[Value, Value]] = Field(default_factory=dict)
@@ -143,7 +143,7 @@ Entries = Annotated[
 
 
 class Bootstrap(Section):
-    """The refits that give the intervals."""
+    """A model's [intervals](methods.md#intervals) come from refits to resampled data."""
 
     replicates: int = Field(default=200, ge=0, le=10_000)
     """How many resampled series are refitted; 0 gives no intervals."""
@@ -152,12 +152,12 @@ class Bootstrap(Section):
 
 
 class Simulation(Section):
-    """Models run from given parameters, with no data. It gets a page as a region does."""
+    """A simulation needs no data, and gets a page as a region does."""
 
     name: Name
-    """Its name. Its id is the slug of this."""
+    """Its name, which also gives its id."""
     population: Population
-    """People."""
+    """The number of people."""
     days: int = Field(ge=1, le=MOST_DAYS)
     """The last day."""
     start: date = date(2020, 1, 1)
@@ -197,15 +197,15 @@ class ModelsConfig(Section):
     bootstrap: Bootstrap = Bootstrap()
     """The refits that give the intervals."""
     scenarios: list[Scenario] = Field(default_factory=list)
-    """What if a parameter changed, or a fitted change had not happened."""
+    """Projections of what would happen if something changed."""
     capacity: Annotated[list[Capacity], BeforeValidator(listed, json_schema_input_type=list[Capacity] | Capacity)] = (
         Field(default_factory=list)
     )
-    """Ward and ICU beds, for the dates on which they run out."""
+    """The beds that there are."""
     admissions: Annotated[
         list[Admissions], BeforeValidator(listed, json_schema_input_type=list[Admissions] | Admissions)
     ] = Field(default_factory=list)
-    """The share of the cases who are admitted, and for how long, from which beds are forecast."""
+    """How many cases go to hospital, and for how long."""
     profiles: Names = Field(default_factory=list)
     """Fitted quantities whose [profile of the loss](methods.md#profiles-and-sensitivity) is shown, such as [beta]."""
     sensitivity: bool | dict[str, tuple[float, float]] = False

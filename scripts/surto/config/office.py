@@ -39,7 +39,6 @@ class Bulletin(Section):
 
 class OfficeConfig(Section):
     bulletin: Bulletin = Bulletin()
-    """The office's name, logo, number and own text, for `surto bulletin`."""
+    """The bulletin's letterhead."""
     notify: Addresses = Field(default_factory=list, exclude=True, repr=False)
-    """Apprise's addresses of mail or chat, which are [told when an alert changes](daily.md#messages). `${NAME}` stands
-    for an environment variable. They are written nowhere in the results."""
+    """Addresses that are [told when an alert changes](daily.md#messages). `${NAME}` is an environment variable."""

@@ -16,19 +16,17 @@ INTRODUCTION = """\
 
 <!-- Generated from scripts/surto/config by `make docs`. -->
 
-A config is a YAML file. Only `sources` is needed, or else `simulations`; `surto init` writes one to start from.
+A config is a YAML file, and `surto init` writes one to start from. It needs only `sources`, or else `simulations`.
 
-- Paths are relative to the config file. Dates are written 2020-03-06.
-- A key with no value has its default. Most lists of one item may be written without brackets.
-- An unknown or repeated key is an error. Everything is checked before the first job starts.
-- `NO`, `ON` and `010` are text, and `1e-5` is a number, as in YAML 1.2.
-- The file may be UTF-8, UTF-16 or Windows-1252, and at most 1 MB. Plain `snakemake --configfile` needs UTF-8.
-- `--source`, `--region` and `--data-dir` replace `sources`, `regions` and `data_dir`.
-- Editors can check a config against `workflow/schemas/config.schema.json`.
+Paths are relative to the config file, and dates are written 2020-03-06. Most lists of one item need no brackets. As in
+YAML 1.2, `NO` and `010` are text and `1e-5` is a number. The file may be UTF-8, UTF-16 or Windows-1252.
+
+An unknown key or a value out of range is an error, which is found before any job starts. A key with no value has its
+default. Editors can check a config against `workflow/schemas/config.schema.json`.
 """
 
 _TYPES = {"string": "text", "integer": "whole number", "number": "number", "boolean": "true or false"}
-_LIMITS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_SHORTER = {"text": "", "list of text": "list"}  # most values are text, so that goes without saying
 
 
 def schema_text() -> str:
@@ -66,40 +64,41 @@ def _references(schema: Any) -> Iterator[str]:
 
 
 def _section(title: str, section: Schema, schema: Schema, titles: dict[str, str]) -> str:
-    lines = [f"## {title}", "", section["description"], "", "| key | value | default | meaning |", "|---" * 4 + "|"]
+    lines = [f"## {title}", "", section["description"], ""]
     for key, field in section["properties"].items():
+        inner = next(_references(field), None)
+        name = f"[`{key}`](#{titles[inner].replace('.', '')})" if inner else f"`{key}`"
         default = "required" if key in section.get("required", ()) else _default(field)
+        kind = _kind(field)
+        if inner:  # its own section describes it
+            kind = "list" if "list of" in kind else ""
+        notes = "; ".join(filter(None, [_SHORTER.get(kind, kind), default]))
         # Pydantic leaves out a key's text where it is the same as its section's.
-        text = field.get("description") or schema["$defs"][next(_references(field))]["description"]
-        meaning = " ".join(text.split()).replace("|", "\\|")
-        lines.append(f"| `{key}` | {_kind(field, titles)} | {default} | {meaning} |")
+        meaning = " ".join((field.get("description") or schema["$defs"][inner]["description"]).split())
+        lines.append(f"- {name} ({notes}): {meaning}" if notes else f"- {name}: {meaning}")
     return "\n".join(lines) + "\n"
 
 
 def _default(field: Schema) -> str:
     """A section's defaults stand in its own table."""
     default = field.get("default")
-    return "" if default in (None, "", [], {}) or "$ref" in field else f"`{json.dumps(default).strip(chr(34))}`"
+    return "" if default in (None, "", [], {}) or "$ref" in field else f"default `{json.dumps(default).strip(chr(34))}`"
 
 
-def _kind(field: Schema, titles: dict[str, str]) -> str:
-    if "$ref" in field:
-        title = titles[next(_references(field))]
-        return f"[{title}](#{title.replace('.', '')})"
+def _kind(field: Schema) -> str:
+    """Blank for a value of many forms, such as a matrix, which its description explains."""
     if "anyOf" in field:
-        return " or ".join(dict.fromkeys(_kind(arm, titles) for arm in _distinct(field["anyOf"])))
+        return " or ".join(dict.fromkeys(map(_kind, _distinct(field["anyOf"]))))
     if "enum" in field or "const" in field:
         return ", ".join(f"`{value}`" for value in field.get("enum") or [field["const"]])
     if "prefixItems" in field:
-        return f"[{', '.join(_kind(item, titles) for item in field['prefixItems'])}]"
+        return "[lower, upper]"
     if field.get("type") == "array":
-        return f"list of {_kind(field['items'], titles)}"
+        return f"list of {_kind(field['items'])}"
     if field.get("type") == "object":
-        keys, values = field.get("propertyNames", {}), field.get("additionalProperties")
-        key = _kind(keys, titles) if "enum" in keys else "name"
-        return f"{{{key}: {_kind(values if isinstance(values, dict) else {}, titles)}}}"
-    limits = " and ".join(f"{sign} {field[key]:,}" for key, sign in _LIMITS.items() if key in field)
-    return f"{field.get('format') or _TYPES.get(field.get('type', ''), 'any')} {limits}".strip()
+        keys = field.get("propertyNames", {})
+        return f"mapping of {_kind(keys)}" if "enum" in keys else "mapping"
+    return field.get("format") or _TYPES.get(field.get("type", ""), "")
 
 
 def _distinct(arms: list[Schema]) -> list[Schema]:

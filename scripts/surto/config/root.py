@@ -15,23 +15,22 @@ from surto.ingest.publishers import is_remote
 
 
 class Config(OfficeConfig, ModelsConfig, DataConfig):
-    """A run of surto."""
+    """The options of `surto run`, such as `--source` and `--region`, replace the keys of the same meaning."""
 
     rt: Rt = Rt()
     """R(t) estimated from the reported cases."""
     forecast: Forecast = Forecast()
     """Forecasts of weekly cases, deaths and beds."""
     backtest: Backtest = Backtest()
-    """The past dates from which `surto backtest` forecasts."""
+    """The dates of a backtest."""
     language: Literal["en", "pt"] = "en"
     """The language of the reports. Tables are the same in both."""
     figures: Annotated[list[Literal["png", "pdf", "svg"]], BeforeValidator(as_list)] = Field(default_factory=list)
-    """The formats in which each region's figures are also written as files, in `regions/ID/figures/`."""
+    """The formats in which figures are also [saved as files](reports.md#figures-as-files)."""
     boundaries: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
-    """GeoJSON or TopoJSON files, for maps: paths, globs, URLs, or `ibge-municipalities` and `ibge-states`. With none,
-    the states are drawn as tiles."""
+    """[Shapes for the maps](reports.md#boundaries): files, URLs or built-in names. By default, states are tiles."""
     seed: int = Field(1, ge=0, lt=2**32)
-    """The same data, settings and seed give the same bytes in every table."""
+    """The seed of all random numbers."""
     data_dir: Path | None = None
     """A folder that is searched, subfolders too, for each source's file name before anything is downloaded."""
 

@@ -126,7 +126,7 @@ class Admissions(Section):
     regions: Names | None = None
     """The regions that it is for. By default, all."""
     share: Fraction | tuple[Fraction, Fraction] | None = None
-    """The share of the reported cases who are admitted: 0.05 is 5%. A list of cases that says so outranks it."""
+    """The share of the reported cases who are admitted: 0.05 is 5%. A list's own admissions take precedence."""
     stay: Stay | tuple[Stay, Stay] | None = None
     """Their mean days in hospital."""
     icu_share: Fraction | tuple[Fraction, Fraction] | None = None

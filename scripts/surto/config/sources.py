@@ -77,9 +77,9 @@ class Source(Section):
     population: Population | None = None
     """The population of the file's one region."""
     columns: dict[Role, Name | None] = Field(default_factory=dict)
-    """The column that holds each thing, where it is not recognised. `null` leaves that thing unread."""
+    """Names the columns that are not recognised, as in {date: DATA}. `null` leaves one unread."""
     where: dict[Name, Cells] = Field(default_factory=dict)
-    """Read only the rows that have one of these values in these columns. `""` or `null` is a blank."""
+    """Reads only the rows with these values, as in {CS_SEXO: [F]}. `null` matches a blank."""
     wide: Quantity | None = None
     """What the cells hold, in a table with a column for each date or for each region."""
     line_list: bool = False
@@ -97,31 +97,30 @@ class Source(Section):
     credit: str | None = None
     """The publisher, for the report."""
     complete: bool | None = None
-    """`true`: its counts are final. `false`: late reports will add to the last. By default, what its layout shows."""
+    """Whether its last counts are final, or await late reports. By default, surto guesses."""
     place: Literal["residence", "notification"] = "residence"
     """Where a case of SINAN or SIVEP-Gripe counts."""
     confirmed_only: bool = False
-    """Count only the confirmed cases of a list, and not all that have not been discarded."""
+    """Counts only a list's confirmed cases, instead of the probable ones."""
     srag_definition: Literal["all", "infogripe"] = "all"
     """Which rows of SIVEP-Gripe are cases: all, or those with the symptoms and severity that InfoGripe requires."""
     cut_by: Literal["onset", "notification"] | None = None
     """The date that decides which year's file a case is in. By default, what the list's dates show."""
     mend_dates: bool = True
-    """`false` takes a list's dates as they stand, though day and month seem swapped or an entry seems too late."""
+    """Whether to correct a list's dates that seem swapped or mistyped."""
     week_date: Literal["start", "end"] | None = None
     """Whether the date of a week is its first day or its last, where the file does not say."""
     absent_rows: Literal["zero", "unknown"] | None = None
     """What a date with no row means, in a table of new cases. By default it is unknown, unless no count is ever 0."""
     year: Year | None = None
-    """The year of a table that numbers its weeks and does not name the year. Of a season, the first."""
+    """The year of a table that only numbers its weeks. For a season, give its first year."""
     years: Annotated[list[Year], BeforeValidator(as_list, json_schema_input_type=list[Year] | Year)] = Field(
         default_factory=list
     )
     """The years to download from a built-in source that has a file a year. By default, those from `start` to `end`,
     or else this year and the last."""
     accept: Names = Field(default_factory=list)
-    """The start of the SHA-256 of a download that was held back for lacking data, to use it all the same. The warning
-    gives it."""
+    """Lets in a download that was held back. Copy the hash from the warning."""
 
     @field_validator("path")
     @classmethod
@@ -139,7 +138,7 @@ class Derived(Section):
     """A region made from others: a sum, or a difference."""
 
     name: Name
-    """Its name. Its id is the slug of this."""
+    """Its name, which also gives its id."""
     sum: Names = Field(min_length=1)
     """The regions to add up."""
     minus: Names = Field(default_factory=list)
@@ -147,12 +146,12 @@ class Derived(Section):
 
 
 class Skip(Section):
-    """A region with less data than this gets its data, alert and verdict, but no R(t), forecast or model."""
+    """A region with less data than this gets a page, an alert and a verdict, but no R(t), forecast or model."""
 
     min_cases: int = Field(default=100, ge=1)
     """Cases between `start` and `end`."""
     min_days: int = Field(default=14, ge=2)
-    """Days since the first case; weeks, in weekly data."""
+    """Days since the first case. In weekly data, it counts weeks."""
 
 
 class DataConfig(Section):
@@ -163,17 +162,15 @@ class DataConfig(Section):
     )
     """Paths, globs, URLs or built-in names. Where two give the same region and date, the later one wins."""
     regions: Names = Field(default_factory=list)
-    """Codes, state letters or names. `MG/*` is a state's municipalities, `MG/health/*` its health regions,
-    `MG/macro/*` its macro-regions, `BR/*` the states, `*` everything."""
+    """The [regions](data.md#regions) to report on, such as [BA, Salvador/BA, "MG/*"]."""
     start: date | None = None
     """The first day to use."""
     end: date | None = None
     """The last day to use."""
     as_of: date | None = None
-    """Use only what had been reported by this date. For a source with no dates of report, it is the same as `end`."""
+    """[Replays](nowcast.md#replaying-a-past-date) this date, with only what had been reported by then."""
     disease: Diseases | None = None
-    """A built-in name, such as `covid19` or `dengue`, or a disease file; or
-    [a list of them](diseases.md#several-diseases). By default what the sources say, else `covid19`."""
+    """Built-in [diseases](diseases.md), such as `dengue`, or disease files. By default, what the sources say."""
     population: dict[Name, Population] = Field(default_factory=dict)
     """Populations by region. They win over those of the sources."""
     derived: list[Derived] = Field(default_factory=list)
