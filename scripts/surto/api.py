@@ -260,7 +260,8 @@ def rt(
     if "cases" not in series.values:
         raise InputError("R(t) needs cases, and the series has none.")
     chosen = checked(Rt, {"serial_interval": serial_interval or {}}, "surto.rt")
-    table = pd.DataFrame(transmission(chosen.applied(series), [method]).rows, columns=list(RT.columns))
+    rows = (row for table in transmission(chosen.applied(series), [method]).tables for row in RT.from_arrays(table))
+    table = pd.DataFrame(rows, columns=list(RT.columns)).astype({"date": str})
     return table.set_index(pd.to_datetime(table.pop("date"))).drop(columns=["method", "model"])
 
 

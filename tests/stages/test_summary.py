@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from surto.data.series import Series
-from surto.estimate.rt.methods import Row, Transmission
+from surto.estimate.rt.methods import Latest, Transmission
 from surto.results import history
 from surto.results.model import Description, Diagnostics, best_model
 from surto.results.schemas import FORECAST, FORECAST_HISTORY, HISTORY
@@ -14,11 +14,11 @@ from surto.stages.summary import with_counts, with_rt
 from surto.support.errors import InputError
 
 
-def region(cases, step=1, rt=(1.1, 1.2)):
+def region(cases, step=1, rt=1.2):
     dates = np.datetime64("2020-03-01") + step * np.arange(len(cases))
     series = Series(dates, {"cases": np.array(cases, dtype=float)}, before={"cases": 0}, population=200_000, step=step)
-    rows = tuple(Row("d", "headline", "", r, r, r, r, False, "" if r else "few_cases") for r in rt)
-    return vars(with_counts(with_rt(Summary("BA", "Bahia"), Transmission(rows)), series))
+    latest = rt and Latest("d", rt, rt, rt, rt)
+    return vars(with_counts(with_rt(Summary("BA", "Bahia"), Transmission(latest)), series))
 
 
 @pytest.mark.parametrize(("cases", "step"), [([5] * 3 + [10] * 7 + [15] * 7, 1), ([70, 105], 7)])
@@ -36,7 +36,7 @@ def test_days_that_await_a_bulletin_are_not_counted_as_zeros():
 
 
 def test_an_old_rt_never_stands_for_a_blank_one():
-    assert region([1] * 14, rt=(1.1, None))["rt"] is None
+    assert region([1] * 14, rt=None)["rt"] is None
 
 
 def test_models_are_compared_only_on_the_same_observations():

@@ -38,7 +38,7 @@ def test_results_keep_plain_lists_and_load_too(tmp_path):
 
 def test_a_damaged_array_is_refused(tmp_path):
     save(path := tmp_path / "arrays.json", arrays_of(np.arange(100.0)))
-    path.write_text(path.read_text().replace('"zlib": "', '"zlib": "AAAA'))
+    path.write_text(path.read_text().replace('"zlib":"', '"zlib":"AAAA'))
     with pytest.raises(ValueError, match="damaged"):
         load(path, Arrays)
 

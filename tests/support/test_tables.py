@@ -42,6 +42,14 @@ def test_any_row_comes_back_as_it_was(tmp_path_factory, rows):
     assert by_arrow == 2 * [(text or None, *rest) for text, *rest, _ in rows]
 
 
+@given(st.lists(st.tuples(TEXT, st.dates(), st.floats(), st.integers(-9, 9), st.booleans(), st.floats()), min_size=1))
+def test_columns_are_written_as_their_rows_are(rows):
+    types = (str, "datetime64[D]", float, int, bool, float)
+    part = dict(zip(KINDS, map(np.array, zip(*rows, strict=True), types), strict=True))
+    empty = {name: column[:0] for name, column in part.items()}
+    assert TABLE.text_of_columns([part, empty, part]) == TABLE.text(2 * rows)
+
+
 def test_types_come_from_the_schema_and_not_from_the_cells(tmp_path):
     (tmp_path / "table.csv").write_text("value,location,fitted,date,later\n1e-05,2927408,true,2020-03-01,x\n,,,,\n")
     first, blank = TABLE.read(tmp_path)

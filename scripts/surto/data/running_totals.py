@@ -57,6 +57,8 @@ def reported_totals(raw: RawSeries) -> dict[str, Totals]:
     found: dict[str, Totals] = {}
     blank = np.full(len(raw.dates), np.nan)
     for name in COUNTS:
+        if f"new_{name}" not in raw.reported and f"cumulative_{name}" not in raw.reported:
+            continue
         new, cumulative = (raw.reported.get(f"{kind}_{name}", blank) for kind in ("new", "cumulative"))
         cumulative, restarts = _carried_on(cumulative, raw.dates)
         values = _running_total(new, cumulative)
@@ -141,9 +143,10 @@ def _running_total(new: Floats, cumulative: Floats) -> Floats:
     if not np.isnan(cumulative).any():
         return cumulative.copy()
     summed = np.nancumsum(new)
+    if np.isnan(cumulative).all():
+        return np.where(np.isnan(new), np.nan, summed)
     offset = carried(cumulative - summed)
-    known = offset[~np.isnan(offset)]
-    offset[np.isnan(offset)] = max(known[0], 0) if known.size else 0
+    offset[np.isnan(offset)] = max(offset[~np.isnan(offset)][0], 0)
     return np.where(np.isnan(cumulative) & ~np.isnan(new), summed + offset, cumulative)
 
 

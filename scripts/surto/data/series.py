@@ -13,7 +13,7 @@ from surto.data.calendar import as_date, as_day
 from surto.data.diseases import COVID_19, Disease
 from surto.data.inputs import Input
 from surto.data.late_reports import LateReports
-from surto.support.arrays import Dates, Day, Flags, Floats, Ints
+from surto.support.arrays import Dates, Day, Flags, Floats
 from surto.support.messages import Message
 
 if TYPE_CHECKING:
@@ -140,14 +140,6 @@ class Series:
         rows = np.tile(counts[first:end], (len(draws), 1))
         rows[:, places >= 0] = draws[:, places[places >= 0]]
         return np.where(np.isnan(rows), counts[first:end], rows)
-
-    def status(self, name: str) -> Ints:
-        """The `Status` of each period."""
-        cleaned, counts = self.values[name], self.counts(name)
-        regular, raw = self.regular.get(name, cleaned), self.raw.get(name, cleaned)
-        changed = (self.weight(name) < 1) | ~np.isclose([cleaned, regular], raw, rtol=1e-9).all(axis=0)
-        found = [self.incomplete(name), np.isnan(counts), counts != regular, changed]
-        return np.select(found, [Status.INCOMPLETE, Status.UNKNOWN, Status.NOWCAST, Status.REPAIRED], Status.REPORTED)
 
     def incomplete(self, name: str) -> Flags:
         """The periods that await late reports which no nowcast could estimate."""

@@ -30,7 +30,7 @@ def run(files: RegionFiles, listed: bool) -> None:
     series = prepare(reported.raw)
     save(files.cleaned, series)
     save(files.members, Members(tuple((member, prepare(raw)) for member, raw in reported.members)))
-    SERIES.write(files.result(), SERIES.from_arrays(series_columns(reported.raw, series)))
+    SERIES.write_columns(files.result(), [series_columns(reported.raw, series)])
     REPAIRS.write(files.result(), REPAIRS.from_objects(series.repairs))
     if listed:
         BREAKDOWN.write(files.result(), reported.breakdown)

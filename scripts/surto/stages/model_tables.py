@@ -14,6 +14,7 @@ from surto.models.uncertainty.draws import summarise
 from surto.models.uncertainty.parameters import Estimate
 from surto.results.model import Description, Meaning
 from surto.results.schemas import MODEL_RT, PARAMETERS, RESIDUALS, SCENARIOS, TRAJECTORIES
+from surto.support.tables import Columns
 
 FILES = (PARAMETERS.file, TRAJECTORIES.file, RESIDUALS.file, SCENARIOS.file, MODEL_RT.file, "diagnostics.json")
 
@@ -44,12 +45,14 @@ class Tables:
     def date(self, day: float) -> str | None:
         return str(self.start + round(day)) if np.isfinite(day) else None
 
-    def write(self, folder: Path, estimates: Iterable[Estimate], residuals: Iterable[Row], rt: Iterable[Row]) -> None:
+    def write(
+        self, folder: Path, estimates: Iterable[Estimate], residuals: Iterable[Row], rt: Iterable[Columns]
+    ) -> None:
         PARAMETERS.write(folder, map(self._parameter, estimates))
         TRAJECTORIES.write(folder, self.trajectories)
         SCENARIOS.write(folder, self.scenarios)
         RESIDUALS.write(folder, residuals)
-        MODEL_RT.write(folder, rt)
+        MODEL_RT.write_columns(folder, rt)
 
     def _parameter(self, item: Estimate) -> Row:
         date = self.date(item.estimate) if item.parameter.removeprefix("change_").isdigit() else None

@@ -27,7 +27,7 @@ def run(files: RegionFiles, seed: int) -> None:
     found = completed(files.id, load(files.cleaned, Series), load_reported(files).raw.late, seed)
     save(files.series, found.series)
     save(files.result("nowcast.json"), NowcastNotes(found.remarks))
-    NOWCAST.write(files.result(), NOWCAST.from_objects(found.weeks))
+    NOWCAST.write_columns(files.result(), found.tables)
 
 
 def completed(region: str, series: Series, late: LateReports | None, seed: int) -> Nowcast:

@@ -9,7 +9,7 @@ from surto.config.scenarios import Scenario
 from surto.data.calendar import as_date, days_between
 from surto.data.series import Series
 from surto.estimate.rt import fitted
-from surto.estimate.rt.estimate import rows
+from surto.estimate.rt.estimate import columns as rt_columns
 from surto.models.fit import diagnostics
 from surto.models.fit.observations import NOTHING, is_count
 from surto.models.fit.search import Fit
@@ -45,6 +45,7 @@ from surto.stages.problems import Choice, choices
 from surto.stages.simulation import simulate
 from surto.support.arrays import Floats
 from surto.support.files import publish
+from surto.support.tables import Columns
 
 
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
@@ -160,14 +161,14 @@ def _residuals(fit: Fit, step: int) -> Iterator[Row]:
         yield date, f"cumulative_{series}" if is_count(series) and not observations.span else series, *values, group
 
 
-def _rt(draws: Draws, generation: Floats, trajectories: Trajectories, series: Series, label: str) -> Iterator[Row]:
+def _rt(draws: Draws, generation: Floats, trajectories: Trajectories, series: Series, label: str) -> Iterator[Columns]:
     observations = draws.fit.problem.observations
     dates = observations.start + np.arange(observations.last_day + 1)
     if np.isfinite(generation).all():
         reported = fitted.renewal(series.counts("cases"), generation, series.step, series.before.get("cases", 0))
-        yield from rows(reported, series.dates, "renewal", label)
+        yield rt_columns(reported, series.dates, "renewal", label)
         if "cases" in trajectories:
             daily = reported_curves(trajectories, ["cases"], 1, observations.from_first_case)["cases"]
             before = 0 if observations.from_first_case else trajectories["cases"][0, 0]
-            yield from rows(fitted.renewal_fitted(daily, generation, before), dates, "renewal_fitted", label)
-    yield from rows(fitted.from_matrices(trajectories["rt"]), dates, "model", label)
+            yield rt_columns(fitted.renewal_fitted(daily, generation, before), dates, "renewal_fitted", label)
+    yield rt_columns(fitted.from_matrices(trajectories["rt"]), dates, "model", label)

@@ -25,11 +25,11 @@ def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Ta
 
 def run(files: RegionFiles, rt: Rt) -> None:
     found = transmission(rt.applied(load(files.series, Series)))
-    write_text(files.rt_rows, RT.text(found.rows))
-    save(files.transmission, Transmission((found.latest,) if found.latest else ()))
+    write_text(files.rt_rows, RT.text_of_columns(found.tables))
+    save(files.transmission, Transmission(found.latest))
 
 
 def run_level(files: RegionFiles) -> None:
     found = level(load(files.series, Series))
-    CONTROL.write(files.result(), CONTROL.from_arrays(vars(found.control)) if found.control else [])
+    CONTROL.write_columns(files.result(), [vars(found.control)] if found.control else [])
     save(files.work(LEVEL), replace(found, control=None))

@@ -3,7 +3,6 @@
 import logging
 import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -102,6 +101,7 @@ def _verdicts(found: Mapping[str, Backtest]) -> Tables:
 
 def _nowcasts(found: Mapping[str, Backtest]) -> Tables:
     if trials := {region: each.nowcasts for region, each in found.items() if each.nowcasts}:
-        yield schemas.NOWCASTS, ((region, *astuple(trial)) for region, own in trials.items() for trial in own)
+        rows = ((region, past.reference_date, *past.week, past.final) for region, own in trials.items() for past in own)
+        yield schemas.NOWCASTS, rows
         groups = [(POOLED, [trial for own in trials.values() for trial in own]), *trials.items()]
         yield schemas.NOWCAST_SCORES, ((region, *row) for region, own in groups for row in nowcast_scores(own))

@@ -2,8 +2,6 @@
 
 import gzip
 import hashlib
-import json
-import math
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
+from pydantic_core import from_json, to_json
 
 from surto.support.arrays import PACKED
 from surto.support.errors import InputError
@@ -56,7 +55,7 @@ def update_text(path: Path, text: str) -> None:
 def save(path: Path, value: object) -> None:
     """Keep a dataclass as working data, which `load` gives back exactly. An unchanged file is left alone."""
     content = {"format": FORMAT, **_adapter(type(value)).dump_python(value, warnings=False, context=PACKED)}
-    update_text(path, json.dumps(content, default=_plain, ensure_ascii=False))
+    update_text(path, to_json(content, fallback=_plain).decode())
 
 
 def publish(path: Path, value: object) -> None:
@@ -74,11 +73,12 @@ def load_or(path: Path, otherwise: Value, upgrade: Callable[[dict[str, Any]], di
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
     """Write strict JSON, stamped with the format version. Arrays become lists, and NaN becomes null."""
-    write_text(path, json.dumps({"format": FORMAT, **_plain(content)}, indent=1, ensure_ascii=False) + "\n")
+    text = to_json({"format": FORMAT, **content}, indent=1, inf_nan_mode="null", fallback=_plain).decode()
+    write_text(path, text + "\n")
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    content = json.loads(path.read_bytes())
+    content = from_json(path.read_bytes())
     if content.get("format", FORMAT) > FORMAT:
         raise InputError(f"{path} has format {content['format']}, from a later version of surto. Upgrade surto.")
     return content
@@ -97,14 +97,5 @@ def sha256_of(path: Path) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    if isinstance(value, Path):
-        return str(value)
-    return value.isoformat() if hasattr(value, "isoformat") else value
+    """What JSON has in place of a value of NumPy's, or of a mapping that is no dict."""
+    return dict(value) if isinstance(value, Mapping) else value.tolist()

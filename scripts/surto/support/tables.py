@@ -7,9 +7,9 @@ import re
 from collections import namedtuple
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
-from functools import partial
-from itertools import groupby, repeat
+from datetime import date, timedelta
+from functools import lru_cache, partial
+from itertools import chain, groupby, repeat
 from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import pyarrow
 
 Row = TypeVar("Row")
+Columns = Mapping[str, np.ndarray]  # rows of a table, as an array for each of its columns
 
 DIGITS = 10  # significant ones, unless a schema says otherwise
 # A spreadsheet runs a cell that starts with one of these; a leading apostrophe makes it text.
@@ -80,6 +81,14 @@ class Schema(Generic[Row]):
 
     def write(self, folder: Path, rows: Iterable[Sequence[Any]]) -> None:
         write_text(folder / self.file, self.text(rows))
+
+    def text_of_columns(self, parts: Iterable[Columns]) -> str:
+        """The `text` of the rows of each part in turn. It is several times as quick for a long table."""
+        lines = (_lines([part[name] for name in self.columns], self.digits) for part in parts)
+        return "\n".join([",".join(map(_cell, self.columns)), *chain.from_iterable(lines)]) + "\n"
+
+    def write_columns(self, folder: Path, parts: Iterable[Columns]) -> None:
+        write_text(folder / self.file, self.text_of_columns(parts))
 
     def read(self, folder: Path) -> list[Row]:
         """No rows where there is no file. A column that an earlier release did not write is blank."""
@@ -141,30 +150,53 @@ class Schema(Generic[Row]):
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = DIGITS) -> str:
     """Numbers keep `digits` significant digits; None and NaN are blank; text is never a formula."""
 
-    def cell(value: Any) -> str:
-        if isinstance(value, float):
-            return f"{value + 0.0:.{digits}g}" if math.isfinite(value) else ""
-        if isinstance(value, str):
-            text = f"'{value}" if value.startswith(_GUARDED) or value.lstrip().startswith(_GUARDED) else value
-            return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
-        return "" if value is None else str(value).lower()
-
     def cells(column: Sequence[Any]) -> Iterable[str]:
-        return _numbers(column, digits) if set(map(type, column)) == {float} else _once_each(cell, column)
+        if set(map(type, column)) == {float}:
+            return _numbers(np.array(column), digits).tolist()
+        return _once_each(partial(_cell, digits=digits), column)
 
-    columns = ([cell(column[0]), *cells(column[1:])] for column in zip(header, *rows, strict=True))
+    columns = ([_cell(column[0]), *cells(column[1:])] for column in zip(header, *rows, strict=True))
     return "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
 
 
-def _numbers(column: Sequence[float], digits: int) -> list[str]:
-    """The cells of a column of floats, formatted all at once, and each distinct value once."""
-    values = np.fromiter(column, float, len(column)) + 0.0
-    texts, known = np.full(len(values), "", object), np.isfinite(values)
-    if known.any():
-        distinct, places = np.unique(values[known], return_inverse=True)
-        formatted = f"%.{digits}g," * len(distinct) % tuple(distinct.tolist())
-        texts[known] = np.array(formatted.split(","), object)[places]
-    return texts.tolist()
+def _cell(value: Any, digits: int = DIGITS) -> str:
+    if isinstance(value, float):
+        return f"{value + 0.0:.{digits}g}" if math.isfinite(value) else ""
+    if isinstance(value, str):
+        text = f"'{value}" if value.startswith(_GUARDED) or value.lstrip().startswith(_GUARDED) else value
+        return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
+    return "" if value is None else str(value).lower()
+
+
+def _lines(columns: Sequence[np.ndarray], digits: int) -> Iterable[str]:
+    """The columns of floats are formatted together, since they share many values."""
+    numbers = iter(_numbers(np.array([each for each in columns if each.dtype.kind == "f"]), digits).tolist())
+
+    def cells(column: np.ndarray) -> Iterable[str]:
+        if column.dtype.kind == "f":
+            return next(numbers)
+        if column.dtype.kind == "M":
+            return map(_day, column.astype("datetime64[D]").astype(np.int64).tolist())
+        if len(column) and (column == column[0]).all():
+            return [_cell(column[:1].tolist()[0], digits)] * len(column)
+        return _once_each(partial(_cell, digits=digits), column.tolist())
+
+    return map(",".join, zip(*map(cells, columns), strict=True))
+
+
+@lru_cache(maxsize=1 << 16)
+def _day(since_1970: int) -> str:
+    return str(date(1970, 1, 1) + timedelta(since_1970))
+
+
+def _numbers(values: np.ndarray, digits: int) -> np.ndarray:
+    """The cells of an array of floats, formatted all at once, and each distinct value once."""
+    known = np.isfinite(values)
+    distinct, places = np.unique(values[known] + 0.0, return_inverse=True)
+    texts = np.array((f"%.{digits}g," * len(distinct) % tuple(distinct.tolist())).split(","), object)
+    chosen = np.full(values.shape, len(distinct))  # the last of the texts is blank
+    chosen[known] = places
+    return texts[chosen]
 
 
 def _header_and_body(path: Path) -> tuple[bytes, bytes]:

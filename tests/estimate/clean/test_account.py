@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surto.data.late_reports import LateReports, PublishedEstimate
-from surto.data.series import RawSeries, Series, Status
+from surto.data.series import RawSeries, Series
 from surto.estimate.clean import clean
 from surto.estimate.clean.prepare import prepare
 from surto.estimate.nowcast.estimate import nowcast
@@ -63,8 +63,10 @@ def test_every_reported_case_is_cleaned_or_removed(new, step, opening, skipped, 
     if not skipped and "earlier" not in found.removed and found.reported >= 0 and opening is None:
         arrived = (np.nan_to_num(values) - np.nan_to_num(new)).clip(0).sum()
         assert sum(found.moved.values()) == pytest.approx(arrived, abs=1e-5)
-    as_reported = series.status("cases") == Status.REPORTED
-    assert series.counts("cases")[as_reported] == pytest.approx(series.raw["cases"][as_reported])
+    untouched = (series.weight("cases") == 1) & (np.nanmin(totals) >= 0)  # a total below zero is raised first
+    for repair in series.repairs:
+        untouched &= (series.dates < repair.start) | (series.dates > repair.end + series.step)
+    assert series.counts("cases")[untouched] == pytest.approx(series.raw["cases"][untouched])
 
 
 @pytest.mark.parametrize(
@@ -97,13 +99,14 @@ def test_a_repair_that_loses_cases_raises(monkeypatch):
         prepare(raw_of(new_cases=[100] * 30 + [-50] + [100] * 5))
 
 
-def test_each_period_has_a_status_and_the_nowcast_overwrites_nothing():
+def test_each_period_says_what_it_rests_on_and_the_nowcast_overwrites_nothing():
     raw = raw_of(7, new_cases=[100] * 10 + [NAN] + [100] * 10 + [NAN] * 9 + [100] * 20 + [80, 40])
     estimate = np.array([100.0, 100])
     published = PublishedEstimate(raw.dates[-2:], estimate, estimate - 10, estimate + 10)
     series, rng = prepare(replace(raw, late=LateReports(raw.dates[-1]))), np.random.default_rng(0)
     completed = nowcast(series, LateReports(raw.dates[-1], published=published), rng).series
-    expected = [Status.REPORTED, Status.REPAIRED, Status.UNKNOWN, Status.REPORTED, Status.NOWCAST]
-    assert completed.status("cases")[[0, 10, 25, -3, -1]].tolist() == expected
+    assert completed.weight("cases")[[0, 10, 25, -3, -1]].tolist() == [1, 0, 0, 1, 1]
+    assert completed.counts("cases")[[0, 10, 25, -3]] == pytest.approx([100, 100, NAN, 100], nan_ok=True)
+    assert not completed.incomplete("cases").any()
     assert (completed.regular["cases"][-1], completed.counts("cases")[-1]) == (40, 100)
-    assert nowcast(series, LateReports(raw.dates[-1]), rng).series.status("cases")[-1] == Status.INCOMPLETE
+    assert nowcast(series, LateReports(raw.dates[-1]), rng).series.incomplete("cases")[-1]

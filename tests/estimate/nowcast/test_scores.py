@@ -8,6 +8,7 @@ from surto.estimate.clean.prepare import prepare
 from surto.estimate.nowcast.estimate import nowcast
 from surto.estimate.nowcast.replay import as_of
 from surto.estimate.nowcast.scores import PastNowcast, nowcast_scores, past_nowcasts
+from surto.estimate.nowcast.unreported import Week
 
 
 def trials_on(raw, day):
@@ -23,24 +24,24 @@ def test_trials_hold_what_was_known_then_and_in_the_end(triangle, final, step):
     trials = trials_on(raw, day)
     assert [trial.horizon for trial in trials] == [-3, -2, -1, 0]
     for trial in trials:
-        began = (cases.onsets > trial.date - 7) & (cases.onsets <= trial.date)
+        began = (cases.onsets > trial.week.date - 7) & (cases.onsets <= trial.week.date)
         assert trial.final == cases.counts[began].sum()
-        assert trial.reported == cases.counts[began & (cases.reports <= day)].sum()
+        assert trial.week.reported == cases.counts[began & (cases.reports <= day)].sum()
 
 
 def test_weeks_that_are_still_filling_in_or_were_not_estimated_are_not_scored(triangle, final):
     raw = final(280, 7, cases=triangle(np.full(280, 30), 10))
     today = as_of(raw, raw.dates[-1])
     settled = raw.dates[-1] - 2 * raw.disease.reporting_delay
-    assert [trial.date for trial in trials_on(today, settled + 14)] == [settled - 7, settled]
+    assert [trial.week.date for trial in trials_on(today, settled + 14)] == [settled - 7, settled]
     assert not trials_on(replace(raw, late=LateReports(raw.late.known_on)), settled)
 
 
 def test_scores_are_shares_of_the_final_counts():
     day = np.datetime64("2024-03-30")
     trials = [
-        PastNowcast(day, day, "cases", 10, 80, 50, 90, 100),
-        PastNowcast(day, day - 7, "cases", 200, 340, 250, 400, 300),
+        PastNowcast(day, Week(day, "cases", 10, 80, 50, 90), 100),
+        PastNowcast(day, Week(day - 7, "cases", 200, 340, 250, 400), 300),
     ]
     assert list(nowcast_scores(trials)) == [
         ("cases", "all", 2, 60 / 400, 190 / 400, 20 / 400, 0.5),

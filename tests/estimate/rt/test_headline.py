@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from surto.data.series import Series
 from surto.estimate.clean.imputation import impute
-from surto.estimate.rt.estimate import rows
+from surto.estimate.rt.estimate import columns
 from surto.estimate.rt.headline import headline as of_regular_counts
 from surto.estimate.rt.infectiousness import serial_weights
 from surto.estimate.rt.methods import cori, transmission
@@ -62,8 +62,8 @@ def test_the_interval_widens_with_the_noise():
 def test_days_that_await_a_bulletin_get_no_row_and_the_last_week_is_provisional():
     dates = np.datetime64("2021-01-01") + DAYS
     estimate = headline(np.r_[np.full(96, 100.0), np.nan, np.nan], WEIGHTS)
-    table = [dict(zip(RT.columns, row, strict=True)) for row in rows(estimate, dates, "headline")]
-    assert table[-1]["date"] == str(dates[95])
+    table = [dict(zip(RT.columns, row, strict=True)) for row in RT.from_arrays(columns(estimate, dates, "headline"))]
+    assert table[-1]["date"] == dates[95]
     assert table[-1]["mean"] == pytest.approx(1, abs=1e-3)
     assert [row["provisional"] for row in table] == [False] * 89 + [True] * 7
 
@@ -128,4 +128,11 @@ def test_only_the_weeks_that_a_nowcast_changes_notably_are_provisional():
     reported = expected * np.r_[np.full(119, 0.99), np.full(21, 0.8)]
     draws = expected[-84:] + np.array([[-1], [1]])
     series = Series(dates, {"cases": reported}, nowcast={"cases": expected}, draws={"cases": draws})
-    assert [row.provisional for row in transmission(series, ["headline"]).rows] == [False] * 119 + [True] * 21
+    assert transmission(series, ["headline"]).tables[0]["provisional"].tolist() == [False] * 119 + [True] * 21
+
+
+def test_a_blank_last_estimate_leaves_no_latest():
+    dates, counts = np.datetime64("2021-01-01") + np.arange(60), np.full(60, 20.0)
+    latest = transmission(Series(dates, {"cases": counts})).latest
+    assert (latest.date, latest.mean) == (str(dates[-1]), pytest.approx(1))
+    assert transmission(Series(dates, {"cases": np.r_[counts[:50], np.ones(10)]})).latest is None

@@ -95,11 +95,10 @@ def _same_weeks(weekly: Floats, year: Ints, week: Ints) -> Floats:
 
 def _quartiles(earlier: Floats, years: Ints) -> Floats:
     """The three quartiles and the highest of each row's known values, interpolated as spreadsheets do."""
-    lines, ordered = np.full((4, len(years)), np.nan), np.sort(earlier)
-    for count in range(FEWEST_YEARS, YEARS + 1):
-        if (years == count).any():
-            lines[:, years == count] = np.quantile(ordered[years == count, :count], (0.25, 0.5, 0.75, 1), axis=1)
-    return lines
+    ordered, rows = np.sort(earlier), np.arange(len(years))
+    places = np.outer((0.25, 0.5, 0.75, 1), np.maximum(years - 1, 0))
+    below, above = ordered[rows, np.floor(places).astype(int)], ordered[rows, np.ceil(places).astype(int)]
+    return np.where(years >= FEWEST_YEARS, below + (above - below) * (places % 1), np.nan)
 
 
 def _weeks_above(weekly: Floats, line: Floats) -> Floats:

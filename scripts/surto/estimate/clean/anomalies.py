@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surto.estimate.clean.deviation import NEARBY_DAYS, SHORTFALL, SURPLUS, Deviation, deviation_at
+from surto.estimate.clean.deviation import NEARBY_DAYS, SHORTFALL, SURPLUS, Deviation, deviation_at, past_trends
 from surto.estimate.clean.trend import Reports
 from surto.support.arrays import Flags, Floats, Ints
 
@@ -25,6 +25,7 @@ CLIMB = 0.25  # the least growth, in logs, that tells a wave from a backlog
 LEAST_SD = 4.0  # standard deviations from the trend
 SMALLEST = 20.0  # cases, so that a real cluster is not taken for an anomaly
 DISRUPTED_JUMP, DISRUPTED_SD = 1.12, 1.7  # in place of `JUMP` and `LEAST_SD`, for a shortfall with a known cause
+TRENDS_AT_ONCE = 16  # of candidates, which take little longer than one. An anomaly outdates the rest
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,19 @@ def find_anomalies(reports: Reports, disruptions: Disruptions) -> Ints:
     anomalies[known[:opening]] = _opening_dumps(reports, known, opening)
     disrupted = np.maximum(disruptions.holidays, disruptions.paused)  # the share of each period
     candidates, shortfall_end = _candidates(reports, disrupted), -len(anomalies)
+    trends: dict[int, tuple[float, float]] = {}
     for place, start in enumerate(known[opening:].tolist(), opening):
         # For a week after a shortfall the rough prediction is too low, so every period is examined.
-        if anomalies[start] or not (candidates[start] or start <= shortfall_end + week):
+        if not (candidates[start] or start <= shortfall_end + week) or anomalies[start]:
             continue
         ahead = known[place:]
-        if deviation := deviation_at(reports, disruptions.interpolated, anomalies, ahead):
+        if start not in trends:
+            trends = past_trends(reports, anomalies, ahead[candidates[ahead] | (ahead == start)][:TRENDS_AT_ONCE])
+        if deviation := deviation_at(reports, disruptions.interpolated, anomalies, ahead, *trends[start]):
             side, length = _classify(deviation, disrupted[ahead])
             anomalies[ahead[:length]] = side
+            if length:
+                trends.clear()
             if side == SHORTFALL and length > week // 2:
                 shortfall_end = ahead[length - 1]
     # Only the worst days of a holiday stand out, but the one before them is no more reliable.
@@ -69,7 +75,9 @@ def _opening_dumps(reports: Reports, known: Ints, opening: int) -> Ints:
     for start in range(max(len(head) - opening, opening), len(head)):
         highest = backwards.counts[:start][-opening:].max()
         if not anomalies[start] and backwards.counts[start] > DUMP_RATIO * highest + SMALLEST:
-            deviation = deviation_at(backwards, np.zeros(len(head), bool), anomalies, np.arange(start, len(head)))
+            ahead = np.arange(start, len(head))
+            trend = past_trends(backwards, anomalies, ahead[:1])[start]
+            deviation = deviation_at(backwards, np.zeros(len(head), bool), anomalies, ahead, *trend)
             if deviation and deviation.side == SURPLUS:
                 anomalies[start : start + _unexplained_length(deviation)] = SURPLUS
     return anomalies[::-1][:opening]
@@ -79,6 +87,8 @@ def _classify(deviation: Deviation, disrupted: Floats) -> tuple[int, int]:
     """The side and the length of the anomaly that begins there. The length is 0 if none does."""
     if length := max(_unexplained_length(deviation), _zeros_length(deviation) if deviation.side == SHORTFALL else 0):
         return deviation.side, length
+    if not disrupted[0]:
+        return SHORTFALL, 0
     # With a known cause, it is enough to fall short of the trend.
     return SHORTFALL, _explained_length(replace(deviation, side=SHORTFALL, expected=deviation.trend), disrupted)
 
@@ -147,6 +157,8 @@ def _unlike_neighbours(deviation: Deviation, length: int) -> bool:
 
 def _zeros_length(deviation: Deviation) -> int:
     """The length of a run of zeros that begins where many cases were expected, whatever follows it, or 0."""
+    if deviation.counts[0] > 0:
+        return 0
     length = int(np.argmax(np.r_[deviation.counts, 1] > 0))
     first_week = min(length, 7 // deviation.step)
     expected = deviation.expected[:first_week].sum()
@@ -157,7 +169,7 @@ def _zeros_length(deviation: Deviation) -> int:
 def _explained_length(deviation: Deviation, disrupted: Floats) -> int:
     """The length of a shortfall that is no deeper and no longer than its known cause allows, or 0."""
     reach = int(np.argmin(np.r_[disrupted, 0] > 0))
-    if not reach or deviation.distances[0] < np.log(DISRUPTED_JUMP):
+    if deviation.distances[0] < np.log(DISRUPTED_JUMP):
         return 0
     length = deviation.length(np.log(DISRUPTED_JUMP) / 2, reach)
     expected = deviation.expected[:length].sum()

@@ -60,14 +60,22 @@ class Deviation:
         return float(levels[(len(levels) - 1) // 2] + levels[len(levels) // 2]) / 2
 
 
-def deviation_at(reports: Reports, interpolated: Flags, anomalies: Ints, ahead: Ints) -> Deviation | None:
+def past_trends(reports: Reports, anomalies: Ints, starts: Ints) -> dict[int, tuple[float, float]]:
+    """The level and the growth that the reliable counts before each of these periods lead to."""
+    reliable = np.flatnonzero(np.isfinite(reports.counts) & (anomalies == 0))
+    levels, growths = trend(reports, reliable, starts, from_past=True)
+    return {start: (levels[at], growths[at]) for at, start in enumerate(starts.tolist())}
+
+
+def deviation_at(
+    reports: Reports, interpolated: Flags, anomalies: Ints, ahead: Ints, level: float, growth: float
+) -> Deviation | None:
     """None where no count can be expected: in the first cases of an outbreak, and the last of a collapsing wave."""
     start, known = ahead[0], np.isfinite(reports.counts[: ahead[0]])
     reliable = known & (anomalies[:start] == 0)
     earlier = np.flatnonzero(reliable)
     if (start - earlier[-1]) * reports.step > LONGEST_GAP:
         return None
-    [level], [growth] = trend(reports, earlier, ahead[:1])
     if level == 0 or (growth < COLLAPSE * reports.step and reports.counts[start] < level * reports.exposure[start]):
         return None
     side = SURPLUS if reports.counts[start] > level * reports.exposure[start] else SHORTFALL

@@ -7,13 +7,13 @@ they shrink with the block's length tells the kind.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from surto.estimate.clean.weekdays import without_weekdays
-from surto.support.arrays import Flags, Floats
+from surto.support.arrays import Flags, Floats, Ints
 
 EXCESSES = np.r_[0, 0, np.geomspace(6e-3, 10, 20)]  # a grid with a uniform prior, in which 0 has double weight
 CORRELATIONS = (0.0, 0.55, 0.8)  # of one day's reporting error with the next day's
@@ -77,12 +77,12 @@ def _covariances(periods: int, interval: float, step: int) -> Floats:
     return kinds.reshape(-1, periods, step, periods, step).mean(axis=(2, 4))
 
 
-def noise_posterior(counts: Floats, step: int, interval: float) -> Floats:
-    """For each period, the probability of each kind (axis 1) and excess (axis 2), given the weeks around it."""
+def noise_posterior(counts: Floats, step: int, interval: float, periods: Ints) -> Floats:
+    """For each of the periods, the probability of each kind (axis 1) and excess (axis 2), given the weeks around it."""
     evidence = np.cumsum(_evidence(counts, step, interval), axis=0)
-    period, reach = np.arange(len(counts)), NOISE_DAYS // step
+    reach = NOISE_DAYS // step
     # Near either end the stretch of evidence slides inwards, and keeps its length.
-    last = np.minimum(np.maximum(period + reach, 2 * reach), len(counts) - 1)
+    last = np.minimum(np.maximum(periods + reach, 2 * reach), len(counts) - 1)
     return _posterior(evidence[last] - evidence[np.maximum(last - 2 * reach, 0)])
 
 
@@ -92,7 +92,7 @@ def _evidence(counts: Floats, step: int, interval: float, filled: Flags | bool =
     Days that were `filled` in count only in whole weeks. In shorter blocks they would pass for correlated errors.
     """
     blocks = ((np.where(filled & (block * step < 7), np.nan, counts), block) for block in BLOCKS[step])
-    return np.sum([_log_likelihood(seen, block, step, interval) for seen, block in blocks], axis=0)
+    return reduce(np.add, (_log_likelihood(seen, block, step, interval) for seen, block in blocks))
 
 
 def _posterior(evidence: Floats) -> Floats:
@@ -106,13 +106,15 @@ def _log_likelihood(counts: Floats, block: int, step: int, interval: float) -> F
     if len(counts) < 4 * block:
         return likelihood
     totals = sliding_window_view(counts, 4 * block).reshape(-1, 4, block).sum(axis=2) + 0.5
-    poisson = 1 / totals @ THIRD_DIFFERENCE**2
-    per_excess = contrast_variance(THIRD_DIFFERENCE, interval, block * step)
-    variance = poisson[:, None, None] + np.outer(per_excess, EXCESSES)
-    squared = (np.log(totals) @ THIRD_DIFFERENCE)[:, None, None] ** 2
+    differences = np.log(totals) @ THIRD_DIFFERENCE
+    known = np.flatnonzero(np.isfinite(differences))
+    # Small counts come in few patterns, and each is worked out once. A complex number holds what tells them apart.
+    patterns, places = np.unique((differences + 1j * (1 / totals @ THIRD_DIFFERENCE**2))[known], return_inverse=True)
+    squared, poisson = patterns.real[:, None, None] ** 2, patterns.imag[:, None, None]
+    variance = poisson + np.outer(contrast_variance(THIRD_DIFFERENCE, interval, block * step), EXCESSES)
     changed = CHANGE_RATE * 4 * block * step
     each = np.log((1 - changed) * _student(squared, variance) + changed * _student(squared, variance + CHANGE_VARIANCE))
-    likelihood[2 * block :][: len(each)] = np.nan_to_num(each) / (OVERLAP * block)
+    likelihood[2 * block + known] = (each / (OVERLAP * block))[places]
     return likelihood
 
 

@@ -12,20 +12,18 @@ from surto.support.arrays import Dates, Floats
 def series_columns(raw: RawSeries, prepared: Series | None = None) -> dict[str, Dates | Floats]:
     """The columns of series.csv. Its first moving averages use the days before `start`, where there are any."""
     totals, prepared = reported_totals(raw), prepared or prepare(raw)
-    series, blank = repaired(raw, totals), np.full(len(raw.dates), np.nan)
+    series, blank = prepared if raw.start is None else repaired(raw, totals), np.full(len(raw.dates), np.nan)
     cleaned, reported, regular = {}, {}, {}
     for name in COUNTS:
-        new, cumulative, estimated = (
-            series.values.get(name, blank),
-            blank.copy(),
-            np.full((2, len(prepared.dates)), np.nan),
-        )
+        new, average, cumulative = series.values.get(name, blank), blank, blank.copy()
+        estimated = np.full((2, len(prepared.dates)), np.nan)
         if name in totals:
             span = slice(totals[name].first, totals[name].last + 1)
             cumulative[span] = series.before[name] + np.nancumsum(new[span])
+            average = moving_average(new, 7 // raw.step) / raw.step
             estimated = np.round([prepared.counts(name), prepared.weight(name)], 2)
         cleaned[f"new_{name}"] = new
-        cleaned[f"new_{name}_7d"] = moving_average(new, 7 // raw.step) / raw.step
+        cleaned[f"new_{name}_7d"] = average
         cleaned[f"cumulative_{name}"] = cumulative
         reported[f"raw_new_{name}"] = series.raw.get(name, blank)
         reported[f"raw_cumulative_{name}"] = totals[name].as_reported() if name in totals else blank

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from surto.data.series import runs
 from surto.estimate.clean.weekdays import robust_factors
@@ -45,18 +46,20 @@ class Reports:
         return cls(counts, step, exposure, predicted * exposure)
 
 
-def trend(reports: Reports, reliable: Ints, at: Ints) -> tuple[Floats, Floats]:
+def trend(reports: Reports, reliable: Ints, at: Ints, *, from_past: bool = False) -> tuple[Floats, Floats]:
     """The level at each period of `at`, and its growth a period, by local log-linear Poisson regression.
 
     Weights fall with the number of reliable periods in between, so both ends of a long gap count alike.
+    `from_past` takes only the reliable periods before each.
     """
-    step = reports.step
+    step, reach = reports.step, EXTRAPOLATED // reports.step
     ranks = np.arange(-(REACH // step), REACH // step)
-    places = np.searchsorted(reliable, at)[:, None] + ranks
-    near = reliable[places.clip(0, len(reliable) - 1)]
-    weights = np.exp(-abs(ranks + 0.5) * step / DECAY) * ((places >= 0) & (places < len(reliable)))
+    before = reliable.searchsorted(at)[:, None]
+    places, last = before + ranks, (before if from_past else len(reliable)) - 1
+    near = reliable[_between(places, 0, last)]
+    weights = np.exp(-abs(ranks + 0.5) * step / DECAY) * ((places >= 0) & (places <= last))
     weights /= weights.max(axis=1, keepdims=True)
-    days = (near - at.clip(reliable[0] - EXTRAPOLATED // step, reliable[-1] + EXTRAPOLATED // step)[:, None]) * step
+    days = (near - _between(at[:, None], reliable[0] - reach, reliable[last] + reach)) * float(step)
     counts, exposure = weights * reports.counts[near], weights * reports.exposure[near]
     total, moment = counts.sum(axis=1), (counts * days).sum(axis=1)
     growth = np.zeros(len(at))
@@ -65,7 +68,7 @@ def trend(reports: Reports, reliable: Ints, at: Ints) -> tuple[Floats, Floats]:
         shares /= shares.sum(axis=1, keepdims=True)
         mean = (shares * days).sum(axis=1)
         information = total * ((shares * days**2).sum(axis=1) - mean**2) + GROWTH_SD**-2
-        growth = (growth + (moment - total * mean - growth * GROWTH_SD**-2) / information).clip(-FASTEST, FASTEST)
+        growth = _between(growth + (moment - total * mean - growth * GROWTH_SD**-2) / information, -FASTEST, FASTEST)
     return total / _grown(exposure, days, growth).sum(axis=1), growth * step
 
 
@@ -79,7 +82,7 @@ def overdispersion(reports: Reports, reliable: Flags, before: int) -> float:
     # Quiet weekdays are the noisiest and matter least, and small counts show little but their Poisson error.
     weights = (reports.exposure[usable] * mean / (mean + 10))[kept]
     estimate = (errors[kept] @ weights + PRIOR_DISPERSION) / (weights.sum() + 1)
-    return float(np.clip(estimate, LEAST_DISPERSION, MOST_DISPERSION))
+    return min(max(float(estimate), LEAST_DISPERSION), MOST_DISPERSION)
 
 
 def deviance_residual(total: float, expected: float, dispersion: float, bulletins: int) -> float:
@@ -105,6 +108,11 @@ def _growth_within(levels: Floats, interpolated: Flags, step: int) -> Floats:
     return relative
 
 
-def _grown(exposure: Floats, days: Ints, growth: Floats) -> Floats:
+def _grown(exposure: Floats, days: Floats, growth: Floats) -> Floats:
     # The limit keeps the far side of a gap of years from overflowing.
-    return exposure * np.exp((growth[:, None] * days).clip(-200, 200))
+    return exposure * np.exp(_between(growth[:, None] * days, -200, 200))
+
+
+def _between(values: np.ndarray, lowest: ArrayLike, highest: ArrayLike) -> np.ndarray:
+    """NumPy's `clip`, which takes several times as long on arrays as small as these."""
+    return np.minimum(np.maximum(values, lowest), highest)

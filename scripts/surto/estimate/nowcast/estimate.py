@@ -1,6 +1,7 @@
 """The nowcast of a series, from the best evidence that there is of its delays."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -23,14 +24,18 @@ KEPT_DRAWS, KEPT_DAYS = 200, 84  # of the draws, for later stages; the table's i
 @dataclass(frozen=True)
 class Nowcast:
     series: Series  # with its `nowcast` and `draws`
-    weeks: tuple[Week, ...]
+    tables: tuple[dict[str, np.ndarray], ...]  # the `weekly_table` of the cases, and of the deaths
     remarks: tuple[Remark, ...] = ()
+
+    @cached_property
+    def weeks(self) -> tuple[Week, ...]:
+        columns = ((dates, *(each.tolist() for each in rest)) for dates, *rest in map(dict.values, self.tables))
+        return tuple(week for own in columns for week in map(Week, *own))
 
 
 def nowcast(series: Series, late: LateReports | None, rng: Generator) -> Nowcast:
     """Add to the latest counts what has yet to be reported. Where that cannot be estimated, they become NaN."""
-    estimates, draws = {}, {}
-    weeks: list[Week] = []
+    estimates, draws, tables = {}, {}, []
     remarks: list[Remark] = []
     if late and "cases" in late.own and series.step == 1:
         paused = last_entries(late.own["cases"], late.known_on, series.disease.reporting_delay)
@@ -45,8 +50,8 @@ def nowcast(series: Series, late: LateReports | None, rng: Generator) -> Nowcast
             estimates[name] = (series.counts(name) + unreported.expected).clip(0)
             if (kept := unreported.draws[:KEPT_DRAWS, -KEPT_DAYS // series.step :]).size:
                 draws[name] = (series.counts(name)[-kept.shape[1] :] + kept).clip(0)
-        weeks += weekly_table(series, name, unreported)
-    return Nowcast(replace(series, nowcast=estimates, draws=draws), tuple(weeks), tuple(remarks))
+        tables.append(weekly_table(series, name, unreported))
+    return Nowcast(replace(series, nowcast=estimates, draws=draws), tuple(tables), tuple(remarks))
 
 
 def _completed(series: Series, name: str, late: LateReports, rng: Generator) -> tuple[Unreported, list[Remark]]:
@@ -112,6 +117,8 @@ def _estimated(series: Series, name: str, late: LateReports, rng: Generator) -> 
     if late.published and (found := from_published(late.published, series.dates[recent], reported[recent], rng)):
         return found, Message("nowcast_published", facts)
     earlier = [each for each in late.snapshots if each.known_on < late.known_on]
+    if not earlier:
+        return None
     today = late.snapshots[len(earlier) :] or [Snapshot(late.known_on, series.dates, reported)]
     known = seen(from_snapshots([*earlier, *today], window))
     if shows_delays(known):

@@ -9,26 +9,22 @@ from surto.data.running_totals import reported_totals
 from surto.data.series import COUNTS, RawSeries
 from surto.estimate.nowcast.estimate import Nowcast, usual_delay
 from surto.estimate.nowcast.past import SCORED_WEEKS
+from surto.estimate.nowcast.unreported import Week
 from surto.support.arrays import Day, Floats
 
 
 @dataclass(frozen=True)
 class PastNowcast:
-    """The week that ends on `date`, as it was estimated on `reference_date`."""
+    """A week as it was estimated on `reference_date`, and what it came to."""
 
     reference_date: Day
-    date: Day
-    series: str
-    reported: float
-    estimate: float
-    lower: float
-    upper: float
+    week: Week
     final: float
 
     @property
     def horizon(self) -> int:
         """0 for the last week, and -1 for the one before."""
-        return -int((self.reference_date - self.date).astype(int) // 7)
+        return -int((self.reference_date - self.week.date).astype(int) // 7)
 
 
 def complete_until(raw: RawSeries, name: str) -> np.datetime64:
@@ -48,7 +44,7 @@ def past_nowcasts(past: Nowcast, raw: RawSeries, day: np.datetime64) -> list[Pas
                 if week.series == name and day - 7 * SCORED_WEEKS < week.date <= complete:
                     count = float(final[(raw.dates > week.date - 7) & (raw.dates <= week.date)].sum())
                     if np.isfinite(count + week.estimate):
-                        found.append(PastNowcast(day, **week._asdict(), final=count))
+                        found.append(PastNowcast(day, week, count))
     return found
 
 
@@ -56,10 +52,10 @@ def nowcast_scores(nowcasts: Sequence[PastNowcast]) -> Iterator[tuple[str | int 
     """Rows of nowcast_scores.csv, for all horizons and for each. Errors and bias are shares of the final counts."""
     horizons: tuple[str | int, ...] = ("all", *range(0, -SCORED_WEEKS, -1))
     for name in COUNTS:
-        own = [past for past in nowcasts if past.series == name]
+        own = [past for past in nowcasts if past.week.series == name]
         for horizon in horizons:
             if group := [past for past in own if horizon in ("all", past.horizon)]:
-                figures = np.array([(t.reported, t.estimate, t.lower, t.upper, t.final) for t in group])
+                figures = np.array([(*past.week[2:], past.final) for past in group])
                 yield name, horizon, len(group), *_scores(*figures.T)
 
 

@@ -101,8 +101,8 @@ class Week(NamedTuple):
     upper: float
 
 
-def weekly_table(series: Series, name: str, unreported: Unreported) -> list[Week]:
-    """Each whole week. `unreported` is on the dates of the series."""
+def weekly_table(series: Series, name: str, unreported: Unreported) -> dict[str, np.ndarray]:
+    """Each whole week, as an array for each field of `Week`. `unreported` is on the dates of the series."""
     last, draws = reference_date(series), unreported.draws
     whole = series.dates <= last
     reported, lacking = (by_week(counts[whole], series.step) for counts in (series.values[name], unreported.expected))
@@ -114,4 +114,4 @@ def weekly_table(series: Series, name: str, unreported: Unreported) -> list[Week
     lower, upper = np.minimum(bounds[0].round(), estimate), np.maximum(bounds[1].round(), estimate)
     totals = (reported + np.array([np.zeros_like(reported), estimate, lower, upper])).clip(0)
     dates = last - 7 * np.arange(len(reported))[::-1]
-    return list(map(Week._make, zip(dates, [name] * len(dates), *totals.tolist(), strict=True)))
+    return dict(zip(Week._fields, (dates, np.full(len(dates), name), *totals), strict=True))

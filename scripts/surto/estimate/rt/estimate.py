@@ -1,8 +1,6 @@
-"""R(t) with its 95% interval, and the rows that it takes in a table."""
+"""R(t) with its 95% interval, and the columns that it takes in a table."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,12 +28,11 @@ def blanked(values: ArrayLike, reason: Reasons) -> Estimate:
     return Estimate(mean, lower, median, upper, reason)
 
 
-def rows(
+def columns(
     estimate: Estimate, dates: Dates, method: str, model: str = "", *, nowcast: int = 0
-) -> Iterator[tuple[Any, ...]]:
-    """Rows of rt.csv. The last week can still change, as can the last `nowcast` days: they are provisional."""
+) -> dict[str, np.ndarray]:
+    """Those of rt.csv. The last week can still change, as can the last `nowcast` days: they are provisional."""
     dates = dates[: len(estimate.mean)]
     provisional = dates > dates[-1] - np.timedelta64(max(WINDOW, nowcast), "D")
-    values = (estimate.mean, estimate.lower, estimate.median, estimate.upper, provisional, estimate.reason)
-    names = dates.astype(str).tolist(), [method] * len(dates), [model] * len(dates)
-    return zip(*names, *(column.tolist() for column in values), strict=True)
+    names = {"method": np.full(len(dates), method), "model": np.full(len(dates), model)}
+    return {"date": dates, **names, **vars(estimate), "provisional": provisional}

@@ -8,7 +8,7 @@ from surto.estimate.clean.dispersion import EXCESSES, contrast_variance, noise_p
 from surto.estimate.clean.weekdays import centred_sum, without_weekdays
 from surto.estimate.rt.estimate import QUANTILES, Estimate, blanked
 from surto.estimate.rt.infectiousness import WINDOW, as_daily, lacks_history, log_ratio, mean_interval, windows
-from surto.support.arrays import Floats
+from surto.support.arrays import Floats, Ints
 
 Z = 1.96  # the normal quantile of a 95% interval
 NUDGE = 1e-5  # the relative step of a numerical derivative
@@ -34,22 +34,31 @@ def headline(
     weight = np.where(np.isfinite(counts), 1 if weight is None else weight, 0)
     smooth = without_weekdays(counts) if step == 1 else counts
     window = windows(smooth, serial, step, before)
-    early = lacks_history(as_daily(counts, step), serial)[step - 1 :: step]
-    reason = np.where((window.reason == "") & early, "too_early", window.reason)
-    ratio = window.cases / np.where(reason == "", window.infectiousness, np.nan)
-
-    below, above = np.zeros((2, len(counts)))
-    observed = np.where(weight == 1, smooth, np.nan)
-    if draws is not None and draws.size:
-        below, above = _nowcast_error(counts, smooth, draws, serial, step)
-        observed[-draws.shape[1] :][draws.std(axis=0) > NEARLY_COMPLETE * draws.mean(axis=0)] = np.nan
-    variance = _log_variance(smooth, _imputation_error(weight, step), serial, step)
-    noise = _half_width(variance, noise_posterior(observed, step, mean_interval(serial)))
-    lower, upper = ratio / np.exp(np.hypot(noise, below)), ratio * np.exp(np.hypot(noise, above))
+    reason, shown = window.reason.copy(), np.flatnonzero(window.reason == "")
+    early = lacks_history(as_daily(counts, step), serial, shown * step + step - 1)
+    reason[shown[early]], shown = "too_early", shown[~early]
+    values = np.full((4, len(counts)), np.nan)
+    if len(shown):  # most of a small town's weeks are blank, and nothing more is worked out for those
+        ratio = window.cases[shown] / window.infectiousness[shown]
+        below, above = np.exp(_errors(counts, smooth, weight, draws, serial, step, shown))
+        values[:, shown] = ratio, ratio / below, ratio, ratio * above
     end = reported_periods(weight, step)
     if not end or is_stale(len(counts) - end, step, delay):
         end = len(counts)
-    return blanked(np.array([ratio, lower, ratio, upper])[:, :end], reason[:end])
+    return blanked(values[:, :end], reason[:end])
+
+
+def _errors(
+    counts: Floats, smooth: Floats, weight: Floats, draws: Floats | None, serial: Floats, step: int, periods: Ints
+) -> Floats:
+    """How far the interval of log R(t) reaches below it and above it, in those periods."""
+    late, observed = np.zeros((2, len(counts))), np.where(weight == 1, smooth, np.nan)
+    if draws is not None and draws.size:
+        late = _nowcast_error(counts, smooth, draws, serial, step)
+        observed[-draws.shape[1] :][draws.std(axis=0) > NEARLY_COMPLETE * draws.mean(axis=0)] = np.nan
+    variance = _log_variance(smooth, _imputation_error(weight, step), serial, step, periods)
+    noise = _half_width(variance, noise_posterior(observed, step, mean_interval(serial), periods))
+    return np.hypot(noise, late[:, periods])
 
 
 def _imputation_error(weight: Floats, step: int) -> Floats:
@@ -72,21 +81,23 @@ def _nowcast_error(counts: Floats, smooth: Floats, draws: Floats, serial: Floats
     return np.pad([-lower, upper], ((0, 0), (len(counts) - span, 0))).clip(0)
 
 
-def _log_variance(counts: Floats, imputed: Floats, serial: Floats, step: int) -> Floats:
-    """The variance of log R(t) by the delta method, for each period, kind of noise and excess."""
+def _log_variance(counts: Floats, imputed: Floats, serial: Floats, step: int, periods: Ints) -> Floats:
+    """The variance of log R(t) by the delta method, for each of the periods, kind of noise and excess."""
     known, week = np.isfinite(counts), np.ones(WINDOW // step)
     level = (centred_sum(np.where(known, counts, 0), week) + 0.5) / centred_sum(known * 1.0, week).clip(1)
     # R(t) depends on the periods of one span, from the next one back. So one nudge of every span-th period
     # gives one partial derivative of every R(t).
     span = (np.searchsorted(np.cumsum(serial), 0.9999 * serial.sum()) + WINDOW) // step + 3
-    period = np.arange(len(counts))
-    base = log_ratio(level, serial, step)
-    moved = log_ratio(level * np.where(period % span == np.arange(span)[:, None], 1 + NUDGE, 1), serial, step)
-    sources = period[:, None] + 1 - np.arange(span)
-    slopes = np.take_along_axis((moved - base).T / NUDGE, sources % span, axis=1)
-    poisson = (slopes**2 / level[sources.clip(0, period[-1])]).sum(axis=1)
+    reach = (len(serial) + WINDOW) // step + 2
+    read = np.flatnonzero(np.bincount((periods[:, None] + np.arange(-reach, 2)).clip(0, len(counts) - 1).ravel()))
+    nudges = np.where(read % span == np.arange(span + 1)[:, None], 1 + NUDGE, 1)  # the last row has none
+    ratios = log_ratio(level[read] * nudges, serial, step)[:, read.searchsorted(periods)]
+    sources = periods[:, None] + 1 - np.arange(span)
+    slopes = np.take_along_axis((ratios[:-1] - ratios[-1]).T / NUDGE, sources % span, axis=1)
+    sources = sources.clip(0, len(counts) - 1)
+    poisson = (slopes**2 / level[sources]).sum(axis=1)
     per_excess = contrast_variance(slopes, mean_interval(serial), step)
-    filled = (slopes * imputed[sources.clip(0, period[-1])]).sum(axis=1) ** 2  # one gap's errors go together
+    filled = (slopes * imputed[sources]).sum(axis=1) ** 2  # one gap's errors go together
     return (poisson + filled)[:, None, None] + per_excess[:, :, None] * EXCESSES + 1e-12
 
 

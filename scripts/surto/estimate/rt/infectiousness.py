@@ -1,13 +1,14 @@
 """The two sides of the renewal equation, summed over 7-day windows, and the rule for when their ratio means nothing."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from surto.support.arrays import Flags, Floats
+from surto.support.arrays import Flags, Floats, Ints
 
 WINDOW = 7  # days
 FEWEST_CASES = 12  # Cori et al. (2013): fewer give a coefficient of variation above 0.3
@@ -28,6 +29,7 @@ class Windows:
     reason: Reasons
 
 
+@lru_cache(maxsize=32)
 def serial_weights(mean: float, sd: float) -> Floats:
     """The share of a gamma serial interval on each day from day 0, shifted by one day as in EpiEstim."""
     shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
@@ -35,6 +37,7 @@ def serial_weights(mean: float, sd: float) -> Floats:
     # Sharing each interval between its two nearest days is the second difference of the distribution's integral.
     below, mean_below = (scipy.special.gammainc(shape + moment, days / scale) for moment in (0, 1))
     weights = np.diff(days * below - shape * scale * mean_below, 2).clip(0)
+    weights.flags.writeable = False  # all callers share it
     return weights[: np.flatnonzero(weights > 1e-11)[-1] + 1]
 
 
@@ -44,7 +47,8 @@ def mean_interval(weights: Floats) -> float:
 
 def infectiousness(daily: Floats | Flags, weights: Floats) -> Floats:
     """For each day t, the sum over s of weights[s] daily[t - s]. Unknown days count as none."""
-    return np.convolve(np.where(np.isnan(daily), 0, daily), weights)[: len(daily)]
+    counts = np.where(np.isnan(daily), 0.0, daily)
+    return np.convolve(counts, weights)[: len(daily)] if counts.any() else counts
 
 
 def as_daily(counts: Floats, step: int) -> Floats:
@@ -79,20 +83,19 @@ def _lagged_sums(daily: Floats, weights: Floats, step: int) -> Floats:
     return np.vecdot(sliding_window_view(padded, len(weights), axis=-1)[..., step - 1 :: step, :], weights[::-1].copy())
 
 
-def lacks_history(daily: Floats, weights: Floats) -> Flags:
-    """The days whose window may owe much to cases that came before an outbreak, or its return, was noticed.
+def lacks_history(daily: Floats, weights: Floats, days: Ints) -> Flags:
+    """Whether each day's window may owe much to cases that came before an outbreak, or its return, was noticed.
 
     Those are taken to have been as many a day as in the outbreak's first week.
     """
-    counts, pressure = np.nan_to_num(daily), infectiousness(daily, weights)
+    counts, pressure = np.where(np.isnan(daily), 0, daily), infectiousness(daily, weights)
     ahead = window_sums(counts[::-1])[::-1] / np.minimum(np.arange(len(daily), 0, -1), WINDOW)
-    onsets = (counts > 0) & (window_sums(pressure) < LEAST_INFECTIOUSNESS) & (ahead > 3 * pressure)
+    in_window = window_sums(pressure)
+    onsets = (counts > 0) & (in_window < LEAST_INFECTIOUSNESS) & (ahead > 3 * pressure)
     beyond = window_sums(np.r_[weights.sum() - np.cumsum(weights), np.zeros(WINDOW)])
-    unseen, excess = np.zeros(len(daily)), ahead - pressure
-    for onset in np.flatnonzero(onsets).tolist():
-        reached = unseen[onset : onset + len(beyond)]
-        np.maximum(reached, excess[onset] * beyond[: len(reached)], out=reached)
-    return unseen > UNSEEN_SHARE * window_sums(pressure)
+    excess = np.r_[np.zeros(len(beyond) - 1), np.where(onsets, ahead - pressure, 0)]
+    unseen = (sliding_window_view(excess, len(beyond))[days] * beyond[::-1]).max(axis=1, initial=0)
+    return unseen > UNSEEN_SHARE * in_window[days]
 
 
 def windows(counts: Floats, weights: Floats, step: int = 1, before: float = 0) -> Windows:

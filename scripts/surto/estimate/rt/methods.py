@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from surto.data.series import Series
 from surto.data.weeks import by_week
-from surto.estimate.rt.estimate import QUANTILES, Estimate, blanked, rows
+from surto.estimate.rt.estimate import QUANTILES, Estimate, blanked, columns
 from surto.estimate.rt.headline import headline
 from surto.estimate.rt.infectiousness import serial_weights, windows
 from surto.support.arrays import Floats
@@ -20,37 +19,33 @@ PRIOR_SHAPE, PRIOR_RATE = 1.0, 0.2  # of Cori's gamma prior of R, which has the 
 SETTLED = 0.05  # the share of a week's cases that may be still to come, for its R(t) to be no longer provisional
 
 
-class Row(NamedTuple):
-    """A row of rt.csv."""
+class Latest(NamedTuple):
+    """The last headline estimate."""
 
     date: str
-    method: str
-    model: str
     mean: float
     lower: float
     median: float
     upper: float
-    provisional: bool
-    reason: str
 
 
 @dataclass(frozen=True)
 class Transmission:
-    rows: tuple[Row, ...] = ()
-
-    @property
-    def latest(self) -> Row | None:
-        """The last headline estimate. If that is blank, an older one would mislead."""
-        last = next((row for row in reversed(self.rows) if row.method == "headline"), None)
-        return last if last and not last.reason else None
+    latest: Latest | None = None  # None if it is blank, since an older one would mislead
+    tables: tuple[dict[str, Any], ...] = ()  # the `columns` of each method
 
 
 def transmission(series: Series, methods: Sequence[str] = METHODS) -> Transmission:
     if not len(series.values.get("cases", ())):
         return Transmission()
     nowcast = _unsettled_days(series)
-    found = (rows(estimate(series, each), series.dates, each, nowcast=nowcast) for each in methods)
-    return Transmission(tuple(map(Row._make, chain.from_iterable(found))))
+    tables = {each: columns(estimate(series, each), series.dates, each, nowcast=nowcast) for each in methods}
+    return Transmission(_latest(tables["headline"]) if "headline" in tables else None, tuple(tables.values()))
+
+
+def _latest(table: dict[str, np.ndarray]) -> Latest | None:
+    date, *values = (table[name][-1] for name in Latest._fields)
+    return None if table["reason"][-1] else Latest(str(date), *map(float, values))
 
 
 def _unsettled_days(series: Series) -> int:
@@ -77,6 +72,7 @@ def estimate(series: Series, method: str) -> Estimate:
 def cori(counts: Floats, weights: Floats, step: int = 1, before: float = 0) -> Estimate:
     """The gamma posterior of Cori et al. (2013) over 7 days, as EpiEstim computes it. It takes counts for Poisson."""
     window = windows(counts, weights, step, before)
-    shape, rate = PRIOR_SHAPE + window.cases, PRIOR_RATE + window.infectiousness
+    cases = np.where(window.reason == "", window.cases, np.nan)  # quantiles are slow, and most towns' weeks are blank
+    shape, rate = PRIOR_SHAPE + cases, PRIOR_RATE + window.infectiousness
     lower, median, upper = (scipy.special.gammaincinv(shape, level) / rate for level in QUANTILES)
     return blanked([shape / rate, lower, median, upper], window.reason)

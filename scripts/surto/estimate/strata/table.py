@@ -17,7 +17,7 @@ from surto.estimate.forecast.hub import LEVELS, LOG_OFFSET, MEDIAN_AND_95, Forec
 from surto.estimate.forecast.predict import Prediction
 from surto.estimate.nowcast.unreported import Week
 from surto.estimate.rt.headline import Z
-from surto.estimate.rt.methods import transmission
+from surto.estimate.rt.methods import estimate as estimate_rt
 from surto.estimate.strata.split import Group
 from surto.support.arrays import Dates, Floats
 
@@ -47,11 +47,10 @@ def stratum_rows(
     rows = []
     for at, group in enumerate(groups):
         name = group.stratum.by, group.stratum.group
-        estimates = transmission(group.series, ["headline"]).rows if _is_estimated(group) else ()
-        rt = {row.date: np.round([row.mean, row.lower, row.upper], 2).tolist() for row in estimates if not row.reason}
+        rt = _headline(group.series) if _is_estimated(group) else {}
         for day, week in zip(dates, past[:, at].T.tolist(), strict=True):
             withheld = np.isnan(week[1])  # its R(t) would give its count away
-            rows.append(StratumRow(*name, as_date(day), *week, *(() if withheld else rt.get(str(day), ()))))
+            rows.append(StratumRow(*name, as_date(day), *week, *(() if withheld else rt.get(day, ()))))
         if total.verdict and (verdict := _verdict(group, own[at], ahead[at])) and verdict.date == total.verdict.date:
             rows[-1] = rows[-1]._replace(p_growing=verdict.p_growing, verdict=verdict.grade)
         if leading := group.stratum.leading_agent:
@@ -66,6 +65,13 @@ def stratum_rows(
 def _is_estimated(group: Group) -> bool:
     recent = group.series.values["cases"][-RECENT_DAYS // group.series.step :]
     return group.stratum.group not in NAMELESS and not group.unshared and bool(np.nansum(recent) >= FEWEST_RECENT)
+
+
+def _headline(series: Series) -> dict[np.datetime64, list[float]]:
+    """R(t) and its interval, on the dates that have one."""
+    found = estimate_rt(series, "headline")
+    values = np.round([found.mean, found.lower, found.upper], 2).T
+    return {series.dates[at]: values[at].tolist() for at in np.flatnonzero(found.reason == "")}
 
 
 def _of_cases(prediction: Prediction) -> Forecast | None:
