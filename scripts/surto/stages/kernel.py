@@ -5,6 +5,7 @@ from pathlib import Path
 
 from surto.config.models import ModelEntry, all_entries
 from surto.config.root import Config
+from surto.models.fit.descent import compile_descent
 from surto.models.fit.losses import compile_loss
 from surto.models.fit.settings import FitSettings
 from surto.models.system import System
@@ -34,3 +35,4 @@ def _compile(entry: ModelEntry) -> None:
         System(model, population=1).compile()
     for loss in (entry.loss, FitSettings.loss):
         compile_loss(loss)
+    compile_descent()

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cache
 
 from surto.models.compiled import compiled
-from surto.models.fit.descent import compile_descent
 
 OVERFLOW = 1e30  # the loss at a point where a trajectory has blown up: large, but finite
 OVERFLOWED = "the model overflows or goes negative for all values tried; check its rates and bounds"
@@ -67,5 +66,4 @@ def kernel(points, rows, terms, sets, members, stride, signed, data, totals, out
 @cache
 def compile_loss(name: str) -> Callable[..., None]:
     """Gives each column's sum of losses, for one set, or, if `signed`, their signed square roots, for least squares."""
-    compile_descent()  # whatever takes a loss is polished too
     return compiled(_SOURCE.format(formula=LOSSES[name], overflow=OVERFLOW, series=_SERIES), _SIGNATURE)
