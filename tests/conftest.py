@@ -1,7 +1,11 @@
+import hashlib
 import os
 import socket
+import threading
 from collections import Counter
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -35,6 +39,45 @@ def _offline():
             patch.setenv(name, f"http://127.0.0.1:{closed.getsockname()[1]}")
         patch.setenv("no_proxy", "127.0.0.1")
         yield
+
+
+class Publisher(BaseHTTPRequestHandler):
+    """Serves `files` by path. Each of `faults` takes one request: a status, raw bytes, or a function of the handler."""
+
+    def do_GET(self):
+        server = self.server
+        fault = server.faults.pop(0) if server.faults else None
+        server.requests.append(self.path)
+        if callable(fault):
+            return fault(self)
+        if isinstance(fault, bytes):
+            return self.wfile.write(fault)
+        body = server.files.get(urlsplit(self.path).path, b"")
+        body = body(self.path) if callable(body) else body
+        tag = server.tag or hashlib.sha256(body).hexdigest()
+        status = fault or (404 if not body else 304 if self.headers["If-None-Match"] == tag else 200)
+        server.answers.append(status)
+        self.send_response(status)
+        self.send_header("ETag", tag)
+        self.send_header("Content-Length", str(len(body) * (status == 200)))
+        self.end_headers()
+        return self.wfile.write(body * (status == 200))
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server():
+    """On loopback. It can stand as a proxy too. `tag` is the ETag of every file, in place of its hash."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
+        server.files, server.faults, server.requests, server.answers = {}, [], [], []
+        server.tag = None
+        server.over, server.url = threading.Event(), f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=[0.005], daemon=True).start()
+        yield server
+        server.over.set()
+        server.shutdown()
 
 
 def pytest_terminal_summary(terminalreporter):

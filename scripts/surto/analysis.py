@@ -38,7 +38,7 @@ from surto.results.schemas import (
     TRAJECTORIES,
 )
 from surto.stages.ingest import describe, with_groups
-from surto.stages.storing import Store
+from surto.stages.storing import Store, write_stored
 from surto.support.errors import InputError
 from surto.support.tables import Schema
 
@@ -104,7 +104,9 @@ def analyse(read: RegionData, config: Config, sources: Sequence[Credit] = ()) ->
     region = with_groups(describe(read, config.skip), read, config)
     with TemporaryDirectory(prefix="surto-") as scratch:
         files = RegionFiles(region.id, Path(scratch))
-        Store(files.work("shared")).add(read, files.raw, region)
+        store = Store(shared := files.work("shared"))
+        store.add(read, files.raw, region)
+        write_stored(store.files, shared)
         for stage in REGIONAL:
             run_region(stage, files, import_module(f"surto.stages.{stage}").tasks(region, files, config))
         results = read_result(files.result())

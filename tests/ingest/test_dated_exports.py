@@ -13,6 +13,7 @@ from surto.data.calendar import epi_week, epi_week_end, epi_weeks
 from surto.ingest.api import read_region, read_regions
 from surto.ingest.layouts.tabnet_footnotes import date_of_data
 from surto.pipeline import layout
+from surto.pipeline.located import located, select_series
 from surto.stages import download
 
 RIO, SALVADOR, FEIRA = "330455", "292740", "291080"
@@ -55,7 +56,7 @@ def run(tmp_path, monkeypatch):
 
     def run(*sources, region=SALVADOR):
         download.run(config := load_config(None, {"sources": list(map(str, sources)), "regions": [region]}))
-        return download.select_series(config, download.located()).series[0]
+        return select_series(config, located()).series[0]
 
     return run
 

@@ -9,6 +9,7 @@ from surto.commands._lacking import lacking
 from surto.commands._options import configure
 from surto.ingest.folders import source_files
 from surto.ingest.source import Source
+from surto.pipeline.located import located, select_series
 from surto.stages import download
 from surto.stages.ingest import describe
 from surto.support.errors import InputError
@@ -49,7 +50,7 @@ def folder(tmp_path, monkeypatch):
 def run(folder, regions=("AP", "AP/*"), **options):
     config = configure(None, [folder.name], regions, None, None, **options)
     download.run(config.model_copy(update={"boundaries": []}))
-    series = download.select_series(config, download.located()).series
+    series = select_series(config, located()).series
     described = [describe(data, config.skip) for data in series]
     return {each.id: each for each in described}, " ".join(lacking(config, described))
 

@@ -9,7 +9,7 @@ from surto.ingest import surroundings
 from surto.ingest.api import read_region, read_regions
 from surto.pipeline.context import context_of, load_context
 from surto.pipeline.regions import load_reported_from
-from surto.stages.storing import Store
+from surto.stages.storing import Store, write_stored
 
 ACRE = sorted(code for code in municipalities() if code.startswith("12"))
 TOWNS, ORIGIN = ACRE[:5], np.datetime64("2023-06-17")
@@ -61,7 +61,9 @@ def test_other_regions_and_a_population_change_nothing(sources):
 @pytest.mark.parametrize("most", [60, 3])
 def test_a_backtests_origin_is_as_of(sources, tmp_path, monkeypatch, most):
     monkeypatch.setattr(surroundings, "PANEL_REGIONS", most)
-    Store(tmp_path / "shared", replay=True).add(read_region(sources, TOWNS[0]), tmp_path / "raw.json")
+    store = Store(tmp_path / "shared", replay=True)
+    store.add(read_region(sources, TOWNS[0]), tmp_path / "raw.json")
+    write_stored(store.files, tmp_path / "shared")
     replayed = load_context(load_reported_from(tmp_path / "raw.json").context, ORIGIN)
     assert numbers(replayed) == numbers(context_of(read_region(sources, TOWNS[0], as_of=ORIGIN).surroundings))
     assert len(replayed.panel.cases) == min(most, 4)
@@ -72,6 +74,7 @@ def test_what_towns_share_is_stored_once(sources, tmp_path):
     store, found = Store(tmp_path / "shared"), read_regions(sources, ["AC/*"])
     for name, data in found.items():
         store.add(data, tmp_path / f"{name}.json")
+    write_stored(store.files, tmp_path / "shared")
     assert len(list((tmp_path / "shared").iterdir())) == 5  # the state, its delays, two health regions and the panel
     stored = load_context(load_reported_from(tmp_path / f"{TOWNS[3]}.json").context)
     assert numbers(stored) == numbers(context_of(found[TOWNS[3]].surroundings))

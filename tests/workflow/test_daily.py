@@ -6,11 +6,8 @@ import io
 import re
 import shutil
 import subprocess
-import threading
 from datetime import date, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
-import pytest
 import yaml
 
 from surto.support.home import HOME
@@ -18,26 +15,6 @@ from surto.support.home import HOME
 DAYS = [str(date(2020, 6, 10) + timedelta(days)) for days in range(10)]
 OUTAGE, REVISION = DAYS[3], DAYS[6]
 REVISED_BY = 3000  # more than a day's cases, so the total falls
-
-
-class Publisher(BaseHTTPRequestHandler):
-    def do_GET(self):
-        body = self.server.body
-        self.send_response(200)
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def server():
-    with HTTPServer(("127.0.0.1", 0), Publisher) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 def bulletin(rows, today):
@@ -55,13 +32,13 @@ def bulletin(rows, today):
 def test_ten_daily_refreshes(new, server, shared):
     with (shared / "data/wcota/cases-brazil-states.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["state"] == "BA"]
-    new.config |= {"sources": [f"http://127.0.0.1:{server.server_port}/bahia.csv"], "regions": ["BA"]}
+    new.config |= {"sources": [f"{server.url}/bahia.csv"], "regions": ["BA"]}
     page = new.results / "regions/BA/report.html"
     totals, said = {}, {}
 
     for today in DAYS:
         if today == OUTAGE:
-            server.body = b"<!doctype html><html><body>Em manutencao</body></html>"
+            server.files["/bahia.csv"] = b"<!doctype html><html><body>Em manutencao</body></html>"
             tables = new.tables()
             run = new.run()
             assert run.tasks == {"BA/report", "index"}
@@ -69,11 +46,11 @@ def test_ten_daily_refreshes(new, server, shared):
             assert "rule " not in run.output  # Snakemake's own log stays in its file
             assert new.tables() == tables
         else:
-            server.body, totals[today] = bulletin(rows, today)
+            server.files["/bahia.csv"], totals[today] = bulletin(rows, today)
             assert "BA/fit-seir" in new.run().tasks
             [summary] = new.rows("summary.csv")
             assert (summary["status"], summary["last_date"]) == ("ok", today)
-            assert hashlib.sha256(server.body).hexdigest()[:12] in page.read_text()
+            assert hashlib.sha256(server.files["/bahia.csv"]).hexdigest()[:12] in page.read_text()
             said[today] = summary["rt"]
         assert ("last good copy" in page.read_text()) == (today == OUTAGE)
         published = (new.results / "index.html").stat().st_mtime_ns
@@ -99,7 +76,7 @@ def test_the_github_recipe_keeps_history_and_copies_with_no_cache(new, server, t
     def morning(days):
         """In a fresh clone, as on a new runner."""
         rows = (f"{date(2020, 6, 1) + timedelta(day)},{200 + day}\n" for day in range(days))
-        server.body = "".join(["date,new_cases\n", *rows]).encode()
+        server.files["/bahia.csv"] = "".join(["date,new_cases\n", *rows]).encode()
         shutil.rmtree(new.folder)
         subprocess.run(["git", "clone", "--quiet", tmp_path / "origin", new.folder], check=True)
         output = new.run().output
@@ -120,7 +97,7 @@ def test_the_github_recipe_keeps_history_and_copies_with_no_cache(new, server, t
     morning(71)
     said = morning(10)
     assert [row["last_date"] for row in new.rows("regions/BA/history.csv")] == ["2020-08-09", "2020-08-10"]
-    line = f'accept: ["{hashlib.sha256(server.body).hexdigest()[:12]}"]'
+    line = f'accept: ["{hashlib.sha256(server.files["/bahia.csv"]).hexdigest()[:12]}"]'
     assert line in said
     for page in ("index.html", "regions/BA/report.html"):
         assert "where it had reached" in (new.results / page).read_text("utf-8")

@@ -8,8 +8,6 @@ to 2020-06-15 on two. release_1.tar.gz is from commit 144267b, and release_2.tar
 import csv
 import json
 import tarfile
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -32,31 +30,13 @@ def header(path):
         return next(csv.reader(file))
 
 
-class Proxy(BaseHTTPRequestHandler):
-    """Stands in for the address from which the releases downloaded. The file has not changed since."""
-
-    def do_GET(self):
-        unchanged = self.headers["If-None-Match"] == '"1"'
-        self.server.answers.append(304 if unchanged else 200)
-        body = b"" if unchanged else EXAMPLE_DATA.read_bytes()
-        self.send_response(self.server.answers[-1])
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def answers(new):
-    with HTTPServer(("127.0.0.1", 0), Proxy) as server:
-        server.answers = []
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        new.environment = {name: text for name, text in new.environment.items() if "proxy" not in name.lower()}
-        new.environment["http_proxy"] = f"http://127.0.0.1:{server.server_port}"
-        yield server.answers
-        server.shutdown()
+def answers(new, server):
+    """The server stands in for the address from which the releases downloaded. The file has not changed since."""
+    server.files["/synthetic.csv"], server.tag = EXAMPLE_DATA.read_bytes(), '"1"'
+    new.environment = {name: text for name, text in new.environment.items() if "proxy" not in name.lower()}
+    new.environment["http_proxy"] = server.url
+    return server.answers
 
 
 @pytest.fixture(params=["release_1", "release_2"])

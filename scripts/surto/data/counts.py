@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,17 +30,20 @@ class Counts(NamedTuple):
     count: np.ndarray  # type: ignore[assignment]  # NaN is a blank
 
     def take(self, which: np.ndarray | slice) -> "Counts":
-        return Counts(*[column[which] for column in self])
+        place, period, listed, report, count = self
+        return Counts(place[which], period[which], listed[which], report[which], count[which])
 
     def of(self, places: Sequence[int]) -> "Counts":
         return self.take(self.positions(places))
 
     def positions(self, places: Sequence[int]) -> np.ndarray | slice:
         """Those of the rows of these places."""
-        edges = self.place.searchsorted(np.array([(at, at + 1) for at in places], self.place.dtype)).tolist()
-        if len(edges) == 1:
-            return slice(*edges[0])
-        return np.concatenate([np.zeros(0, int), *(np.arange(*own) for own in edges)])
+        if len(places) == 1:
+            return slice(*self.place.searchsorted(np.array([places[0], places[0] + 1], self.place.dtype)).tolist())
+        wanted = np.array(places, self.place.dtype)
+        first, end = self.place.searchsorted(wanted), self.place.searchsorted(wanted, "right")
+        sizes = end - first
+        return np.arange(sizes.sum()) + np.repeat(end - sizes.cumsum(), sizes)
 
 
 def by_place(place: np.ndarray, counts: np.ndarray, places: int) -> Floats:
@@ -78,6 +82,15 @@ class Coverage:
     lacks: tuple[str, int] | None = None  # a state whose cases it says that it lacks, and from which day
     notifying: frozenset[str] | None = None  # the states whose offices notified its cases, where it says
     identities: np.ndarray | None = None  # a hash of each row of a list, by which it is known in another file
+
+    @cached_property
+    def first(self) -> int:
+        """The last day of its first period."""
+        return int(self.periods[0])
+
+    @cached_property
+    def last(self) -> int:
+        return int(self.periods[-1])
 
 
 @dataclass(eq=False, kw_only=True)

@@ -53,7 +53,11 @@ ALSO_TOWN_NAMES = ("SP", "RJ", "GO", "AP")  # the states that hold a municipalit
 _BRAZIL = ("br", "bra", "brasil", "brazil", "76")
 
 # The municipalities whose seventh digit does not follow the rule.
-_IRREGULAR = ("2201919", "2201988", "2202251", "2611533", "3117836", "3152131", "4305871", "5203939", "5203962")
+_IRREGULAR = {
+    code[:6]: code
+    for code in ("2201919", "2201988", "2202251", "2611533", "3117836", "3152131", "4305871", "5203939", "5203962")
+}
+_DOUBLED = str.maketrans("0123456789", "0246813579")  # the sum of the digits of twice each digit
 # The Ministry's groups of municipalities. By kind: the word in their ids and patterns, and that before their names.
 GROUPINGS = {"health_region": ("health", "Região de Saúde"), "macro_region": ("macro", "Macrorregião")}
 
@@ -112,11 +116,12 @@ def slug(name: str) -> str:
     return fold(name).encode("ascii", "ignore").decode().strip().replace(" ", "-")[:80] or name.encode().hex()[:80]
 
 
+@lru_cache(maxsize=1 << 15)
 def ibge_code(code: str) -> str:
     """The seven-digit form of a municipality's code. The last is a Luhn check digit of the first six."""
     six = code[:6]
-    luhn = -sum(sum(divmod(int(digit) * (1 + i % 2), 10)) for i, digit in enumerate(six)) % 10
-    return next((known for known in _IRREGULAR if known.startswith(six)), f"{six}{luhn}")
+    luhn = -sum(map(int, six[::2] + six[1::2].translate(_DOUBLED))) % 10
+    return _IRREGULAR.get(six, f"{six}{luhn}")
 
 
 def town_code(name: str, state: str) -> str:

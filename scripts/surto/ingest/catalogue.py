@@ -209,8 +209,8 @@ class Catalogue:
     def unknown(self, town: Region) -> RegionData:
         """A town of whose cases the sources say nothing. Its one period is their last, and has no count."""
         tables = [each.table for each in self.tables if each.table.measures]
-        coverage = max((each.coverage for each in tables), key=lambda coverage: coverage.periods[-1])
-        last = coverage.periods[coverage.periods <= self.window.last].max(initial=coverage.periods[0])
+        coverage = max((each.coverage for each in tables), key=lambda coverage: coverage.last)
+        last = coverage.periods[coverage.periods <= self.window.last].max(initial=coverage.first)
         disease, why = disease_of(tables, self.disease)[0], Message.of("town_not_covered")
         raw = RawSeries(np.array([last], "datetime64[D]"), {}, step=coverage.step, disease=disease)
         raw = with_population(raw, self._population(town))

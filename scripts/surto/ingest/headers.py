@@ -50,6 +50,7 @@ _OF_PLACE = word_set("nome name nm ds residencia res resid resi residence notifi
 _STATE = word_set("uf estado estados state states sigla sg federacao")
 _PLACE = word_set("region regiao regioes local localidade location place lugar territorio pais country")
 _POPULATION = word_set("populacao population pop habitantes")
+_RUN_TOGETHER = CASES | DEATHS | NEW | CUMULATIVE | WEEK | YEAR | {"total", "iso", "mmwr"}
 
 # Each meaning: the words of which the name must hold one, and the others that it may hold.
 _MEANINGS = {
@@ -101,8 +102,7 @@ def week_number(name: str) -> int | None:
 
 def _split(word: str) -> tuple[str, ...]:
     """Two words that were run together, as in CASOSNOVOS or epiyear."""
-    if word in WEEK | NEW:
+    if word in WEEK or word in NEW:
         return (word,)
-    known = CASES | DEATHS | NEW | CUMULATIVE | WEEK | YEAR | {"total", "iso", "mmwr"}
-    cuts = (at for at in range(3, len(word) - 1) if word[:at] in known and word[at:] in known)
+    cuts = (at for at in range(3, len(word) - 1) if word[:at] in _RUN_TOGETHER and word[at:] in _RUN_TOGETHER)
     return next(((word[:at], word[at:]) for at in cuts), (word,))

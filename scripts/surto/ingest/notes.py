@@ -1,7 +1,11 @@
 """What the reader has to say about a file: notes, which are shown with the results, and questions, which stop it."""
 
 import json
-from collections.abc import Callable, Iterable
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from logging.handlers import BufferingHandler
 
 from surto.support.errors import InputError
 from surto.support.messages import Message
@@ -11,6 +15,19 @@ Record = Callable[..., None]  # `Columns.guess`, which records a choice between 
 
 class NotData(InputError):
     """A table that holds nothing that we know. Beside others in a workbook or a zip, it is passed over."""
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Those that are logged within the block. They are not shown, and are in this list once it ends."""
+    texts: list[str] = []
+    held, handlers = BufferingHandler(sys.maxsize), logging.root.handlers
+    logging.root.handlers = [held]
+    try:
+        yield texts
+    finally:
+        logging.root.handlers = handlers
+        texts += (record.getMessage() for record in held.buffer if record.levelno >= logging.WARNING)
 
 
 def config_hint(*lines: str) -> str:

@@ -18,6 +18,7 @@ MAX_COUNT = 1e11  # more than there are people
 _BLANK = re.compile(r"|[-\u2013\u2014.?]+|n[./]?[ad]\.?|#n/[ad]|nan|null|none|<na>|s/[id]", re.IGNORECASE)
 # Footnote marks and padding.
 _DRESSING = re.compile(r"(?<=\d)\s*(\(\d+\)|\(?[*¹²³]+\)?)$|^=|[\s'\"\u2019\u200b\ufeff]")
+_WORD = re.compile("[A-Za-z]{2}")  # which no number holds
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
     mark: re.compile(rf"[-+]?(\d+|[1-9]\d{{0,2}}(\{other}\d{{3}})+|(?=\{mark}\d))(\{mark}\d*)?(e[-+]?\d{{1,3}})?", re.I)
@@ -46,10 +47,12 @@ def parse_numbers(
     return values, bad & np.isnan(values)
 
 
+@lru_cache(maxsize=1 << 12)
 def is_blank(text: str) -> bool:
     return bool(_BLANK.fullmatch(text))
 
 
+@lru_cache(maxsize=1 << 12)
 def is_number(text: str) -> bool:
     return text.isdecimal() or any(form.fullmatch(_bare(text)) for form in _FORMS.values())
 
@@ -68,7 +71,7 @@ def decimal_number(text: str) -> float:
 @lru_cache(maxsize=1 << 12)
 def digits(text: str) -> str:
     """A code or a year that was saved as a number, such as 292740.0, 292.740 or 2.9274E+05. Other text stays."""
-    if text.isascii() and text.isdigit():
+    if (text.isascii() and text.isdigit()) or _WORD.search(text):
         return text
     bare = _bare(unicodedata.normalize("NFKC", text))
     if grouped := re.fullmatch(r"(\d{1,3}([.,]\d{3})+|\d+)([.,]00?)?", bare, re.ASCII):

@@ -10,12 +10,13 @@ from surto.config.models import ModelEntry, Simulation
 from surto.config.root import Config
 from surto.config.scenarios import Admissions, Capacity, Scenario
 from surto.data.groups import BreakdownRow
+from surto.data.guesses import Guess
 from surto.data.late_reports import Triangle
 from surto.data.places import Region, answers_to
 from surto.data.series import RawSeries, Series
 from surto.pipeline.layout import RegionFiles
 from surto.results.region import RegionInfo
-from surto.support.files import load
+from surto.support.files import load, read_json
 from surto.support.messages import Message
 
 Filtered = TypeVar("Filtered", ModelEntry, Scenario, Capacity, Admissions)
@@ -43,6 +44,14 @@ class Reported:
     context: ContextFiles = ContextFiles()
     breakdown: tuple[BreakdownRow, ...] = ()
     strata: str | None = None  # the file of its `Strata`
+    guesses: str | None = None  # the file of its `Guesses`, which most regions of a run share
+
+
+@dataclass(frozen=True)
+class Guesses:
+    """Those made in reading a region's files."""
+
+    made: tuple[Guess, ...]
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,16 @@ def load_reported_from(path: Path) -> Reported:
 @lru_cache(maxsize=32)
 def _triangles(path: str) -> Mapping[str, Triangle]:
     return load(Path(path), StateReports).triangles  # the file is named by its content
+
+
+def guesses_of(files: RegionFiles) -> tuple[Guess, ...]:
+    path = read_json(files.raw).get("guesses") if files.raw.exists() else None
+    return _guesses(path) if path else ()
+
+
+@lru_cache(maxsize=32)
+def _guesses(path: str) -> tuple[Guess, ...]:
+    return load(Path(path), Guesses).made
 
 
 def by_default(config: Config) -> bool:

@@ -50,12 +50,21 @@ KEYS: dict[str, tuple[str, ...]] = {
 
 
 def write_settings(config: Config) -> None:
+    for stage, text in _settings(config).items():
+        update_text(layout.settings(stage), text)
+
+
+def settings_text(config: Config, stage: str) -> str:
+    return _settings(config)[stage]
+
+
+def _settings(config: Config) -> dict[str, str]:
     """Snakemake sees neither imported code nor the files that a key names, so their hashes go in too."""
     given = config.model_dump(mode="json", by_alias=True, exclude_unset=True)
     models = [sha256_of(path) for entry in all_entries(config) for path in entry.files()]
     paths = (*DISEASES.glob("*.yaml"), *map(Path, config.named_diseases))
     diseases = [sha256_of(path) for path in paths if path.is_file()]
-    inputs = sorted({column for entry in config.models for column in entry.model().columns})
+    inputs, texts = input_columns(config), {}
     for stage, keys in KEYS.items():
         content = {
             "config": {key: given[key] for key in keys if key in given},
@@ -64,7 +73,12 @@ def write_settings(config: Config) -> None:
             "inputs": inputs if keys is _DATA else [],
             "today": date.today().isoformat() if stage == "index" else None,  # the index says which data are stale
         }
-        update_text(layout.settings(stage), json.dumps(content, indent=1))
+        texts[stage] = json.dumps(content, indent=1)
+    return texts
+
+
+def input_columns(config: Config) -> list[str]:
+    return sorted({column for entry in config.models for column in entry.model().columns})
 
 
 def model_inputs(stage: str) -> list[str]:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from surto.data.guesses import Guess
 from surto.data.key import Key
 from surto.data.ledger import Fate
 from surto.support.messages import Message
@@ -33,7 +32,6 @@ class RegionInfo:
     ledger: Mapping[Fate, float] = field(default_factory=dict)  # what became of the cases that the files have of it
     probable: bool | None = None  # its cases are all that were not discarded; earlier releases do not say
     notified: bool = False  # its cases include the discarded
-    guesses: tuple[Guess, ...] = ()  # those made in reading its files
     listed: bool = False  # some of its cases come from a list, and so it has a breakdown
     strata: tuple[str, ...] = ()  # the kinds of group that are to get their own estimates
     smallest_group: int | None = None  # in a small place, the fewest cases that a published group may have

@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
+from surto.data.guesses import Guess
 from surto.data.ledger import Entry, much_lost
 from surto.data.series import BEDS, COUNTS, Remark
 from surto.results import history, schemas
@@ -51,6 +52,7 @@ class RegionResult:
     strata: Sequence[StratumResult]
     bed_rows: Sequence[schemas.BedRow]
     bed_basis: BedBasis
+    guesses: Sequence[Guess] = ()  # those made in reading its files. They are stored once, and not in its folder
 
     @property
     def step(self) -> int:

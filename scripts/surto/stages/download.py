@@ -2,9 +2,10 @@
 
 import hashlib
 import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,15 @@ from surto.config.root import Config
 from surto.ingest.catalogue import Located
 from surto.ingest.downloads.copies import today, with_earlier
 from surto.ingest.downloads.local_exports import date_to_keep
+from surto.ingest.downloads.lost_data import Extents, extents
 from surto.ingest.folders import source_files
 from surto.ingest.layouts.published import TABNET
 from surto.ingest.locate import File, Found, NoCopy, tables
 from surto.ingest.publishers import BUILT_IN, Scope, is_remote
-from surto.ingest.selection import Selection, requests, select
+from surto.ingest.selection import requests
 from surto.ingest.source import Source
 from surto.pipeline import layout
+from surto.pipeline.located import Inputs, select_series
 from surto.report.pages.sections.provenance import source_warnings
 from surto.report.text import say, wording
 from surto.results.boundaries import Boundaries
@@ -29,61 +32,78 @@ from surto.support.files import load, load_or, save, sha256_of
 MAX_CREDITS = 12  # the files of a source with more are credited together
 
 
-@dataclass(frozen=True)
-class Inputs:
-    """What ingestion reads. It changes only when a file's content does, so nothing else makes ingestion run again."""
-
-    sources: Sequence[tuple[Mapping[str, Any], Sequence[File]]] = ()
-    hashes: Mapping[str, str] = field(default_factory=dict)  # by path, of the earlier downloads too
-    layouts: Mapping[str, tuple[str, str | None]] = field(default_factory=dict)  # kept, as a workbook is slow to open
-    dated: Mapping[str, date | None] = field(default_factory=dict)  # likewise, of the exports whose copies are kept
-
-
 def run(config: Config) -> None:
     """Not a rule: Snakemake must see the new files before it plans, and only the login node may have a network."""
-    try:
-        known = load(layout.LOCATED, Inputs)
-    except (OSError, ValueError):
-        known = Inputs()
-    found = find_sources(config, layout.DOWNLOADS)
-    files, hashes, layouts, dated, credits = [], {}, {}, {}, []
-    for source, own in found:
-        own_files, own_credits = [], []
-        for each in own:
-            credit = _credit(source, each)
-            if file := each.file:
-                sha256 = hashes[str(file.path)] = sha256_of(file.path)
-                key = _digest([sha256, each.name, repr(source)])
-                layouts[key] = description, publisher = known.layouts.get(key) or _recognised(file, source)
-                credit = replace(credit, sha256=sha256, layout=description, credit=credit.credit or publisher)
-                if description == TABNET.name and not each.retrieved:
-                    dated[key] = day = known.dated[key] if key in known.dated else date_to_keep(file, source)
-                    file = with_earlier(file, day, layout.DOWNLOADS) if day else file
-                hashes |= {str(copy.path): sha256_of(copy.path) for copy in file.earlier}
-                own_files.append(file)
-            own_credits.append(credit)
-        files.append(own_files)
-        credits += own_credits if len(own) <= MAX_CREDITS else _together(own_credits)
+    examined, trial = _Examined(), None
+
+    def try_new(sources: Sequence[Located]) -> Extents:
+        nonlocal trial
+        from surto.stages.trial import Trial  # slow to import, and most runs have nothing new
+
+        trial = trial or Trial(config, cache(sha256_of))
+        return trial.extents_of([(one, [examined.with_copies(file, one) for file in own]) for one, own in sources])
+
+    files, credits = [], []
+    for source, found in find_sources(config, layout.DOWNLOADS, try_new):
+        files.append([examined.with_copies(each.file, source) for each in found if each.file])
+        own = [examined.credit(source, each) for each in found]
+        credits += own if len(own) <= MAX_CREDITS else _together(own)
     credits = list({(credit.name, credit.sha256): credit for credit in credits}.values())
-    sources = list(zip(config.data_settings()["sources"], files, strict=True))
-    save(layout.LOCATED, Inputs(sources, hashes, layouts, dated))
+    save(layout.LOCATED, examined.inputs(list(zip(config.data_settings()["sources"], files, strict=True))))
     save(layout.SOURCES, Provenance(credits))
+    if trial:
+        trial.leave_for_ingestion()
     for warning in source_warnings([*credits, *_record_boundaries(config)], wording("en")):
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def located() -> list[Located]:
-    return [(Source(**keys), files) for keys, files in load(layout.LOCATED, Inputs).sources]
+class _Examined:
+    """Each file's hash, layout and date. One that the last run examined is not opened for the last two."""
+
+    def __init__(self) -> None:
+        try:
+            self._known = load(layout.LOCATED, Inputs)
+        except (OSError, ValueError):
+            self._known = Inputs()
+        self._sha256 = cache(sha256_of)
+        self._layouts: dict[str, tuple[str, str | None]] = {}
+        self._dated: dict[str, date | None] = {}
+
+    def with_copies(self, file: File, source: Source) -> File:
+        """A local export gets the copies that are kept of it. A download has its own already."""
+        if file.known_on or self._layout(file, source)[0] != TABNET.name:
+            return file
+        if (key := self._key(file, source)) not in self._dated:
+            self._dated[key] = self._known.dated[key] if key in self._known.dated else date_to_keep(file, source)
+        return with_earlier(file, day, layout.DOWNLOADS) if (day := self._dated[key]) else file
+
+    def credit(self, source: Source, found: Found) -> Credit:
+        credit = _credit(source, found)
+        if not found.file:
+            return credit
+        description, publisher = self._layout(found.file, source)
+        sha256 = self._sha256(found.file.path)
+        return replace(credit, sha256=sha256, layout=description, credit=credit.credit or publisher)
+
+    def inputs(self, sources: Sequence[tuple[Mapping[str, Any], Sequence[File]]]) -> Inputs:
+        paths = (each.path for _, files in sources for file in files for each in (file, *file.earlier))
+        layouts, dated = dict(sorted(self._layouts.items())), dict(sorted(self._dated.items()))
+        return Inputs(sources, {str(path): self._sha256(path) for path in paths}, layouts, dated)
+
+    def _layout(self, file: File, source: Source) -> tuple[str, str | None]:
+        """Its description, and who publishes it."""
+        if (key := self._key(file, source)) not in self._layouts:
+            self._layouts[key] = self._known.layouts.get(key) or _recognised(file, source)
+        return self._layouts[key]
+
+    def _key(self, file: File, source: Source) -> str:
+        return _digest([self._sha256(file.path), file.name, repr(source)])
 
 
-def select_series(config: Config, sources: Sequence[Located], inputs: Sequence[str] = ()) -> Selection:
-    """The one way in which ingestion, and the trial of a new download, read the sources."""
-    keys = config.data_settings()
-    asked = {key: keys[key] for key in ("regions", "start", "end", "population", "derived", "as_of", "disease")}
-    return select(sources, **asked, inputs=inputs, health_regions=True)
-
-
-def find_sources(config: Config, downloads: Path) -> list[tuple[Source, list[Found]]]:
+def find_sources(
+    config: Config, downloads: Path, read: Callable[[Sequence[Located]], Extents] | None = None
+) -> list[tuple[Source, list[Found]]]:
+    """`read` is for the trial of new downloads."""
     keys = config.data_settings()
     sources = [Source(**each) for each in keys["sources"]]
     if not any(is_remote(source.path) for source in sources):
@@ -91,10 +111,9 @@ def find_sources(config: Config, downloads: Path) -> list[tuple[Source, list[Fou
     from surto.ingest.downloads.refresh import refresh_sources  # slow to import, and local files do without it
 
     scope = Scope(today(), requests(config.regions, keys["derived"]), config.start, config.end or config.as_of)
+    read = read or (lambda files: extents(select_series(config, files).series))
     try:
-        found = refresh_sources(
-            sources, scope, config.data_dir, downloads, lambda new: select_series(config, new).series
-        )
+        found = refresh_sources(sources, scope, config.data_dir, downloads, read)
     except NoCopy as error:
         raise _explained(error) from None
     return list(zip(sources, found, strict=True))
@@ -105,12 +124,11 @@ def _record_boundaries(config: Config) -> list[Credit]:
     if not config.boundaries:
         save(layout.BOUNDARIES, Boundaries())
         return []
-    from surto.ingest.downloads.refresh import refresh_files
     from surto.report.maps.boundaries import read_shapes
 
     known, files, credits = load_or(layout.BOUNDARIES, Boundaries()).files, {}, []
     for where in config.boundaries:
-        for found in refresh_files(where, config.data_dir, layout.DOWNLOADS, lambda file: read_shapes(file.path)):
+        for found in _boundary_files(where, config, lambda file: read_shapes(file.path)):
             sha256 = sha256_of(found.file.path) if found.file else None
             if found.file and sha256:
                 files[str(found.file.path)] = sha256
@@ -120,6 +138,14 @@ def _record_boundaries(config: Config) -> list[Credit]:
     publishers = dict.fromkeys(str(credit.credit) for credit in credits if credit.credit and credit.sha256)
     save(layout.BOUNDARIES, Boundaries(files, ", ".join(publishers)))
     return credits
+
+
+def _boundary_files(where: str, config: Config, check: Callable[[File], object]) -> list[Found]:
+    if not is_remote(where):
+        return [Found(file.name, file) for file in source_files(Source(where), config.data_dir)]
+    from surto.ingest.downloads.refresh import refresh_files
+
+    return refresh_files(where, config.data_dir, layout.DOWNLOADS, check)
 
 
 def _explained(error: NoCopy) -> InputError:

@@ -9,10 +9,11 @@ from pathlib import Path
 from pydantic_core import to_jsonable_python
 
 from surto.config.root import Config
+from surto.data.guesses import Guess
 from surto.pipeline.code import versions
 from surto.pipeline.layout import ESTIMATING, RegionFiles
 from surto.pipeline.loop import Task, failures, outputs_of
-from surto.pipeline.regions import applying, capacity, entries, simulation, why_no_models
+from surto.pipeline.regions import applying, capacity, entries, guesses_of, simulation, why_no_models
 from surto.pipeline.sources import credits_of
 from surto.report.figures.captions import FOLDER, caption
 from surto.report.pages.region import page_figures, render_region
@@ -39,7 +40,8 @@ def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Ta
     provenance = Provenance(credits, _settings(region, config), versions())
     read = [*outputs_of(files, ESTIMATING), *histories]
     page, formats = files.result("report.html"), sorted(set(config.figures))
-    yield Task("report", run, (config.language, provenance, formats), summary_files, [page], uses=read)
+    shown = (config.language, provenance, formats, guesses_of(files))
+    yield Task("report", run, shown, summary_files, [page], uses=read)
 
     if formats and page.exists():  # the page has been made by now, so its figures can be listed
         names = page_figures(read_result(files.result()), wording("en"))
@@ -47,9 +49,12 @@ def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Ta
         yield Task("figures", draw, (config.language, credits, formats), summary_files, drawn, uses=read)
 
 
-def run(files: RegionFiles, language: str, provenance: Provenance, formats: Sequence[str]) -> None:
+def run(
+    files: RegionFiles, language: str, provenance: Provenance, formats: Sequence[str], guesses: Sequence[Guess]
+) -> None:
     provenance = replace(provenance, sources=credits_of(files.root))
-    write_text(files.result("report.html"), render_region(read_result(files.result()), language, provenance, formats))
+    result = replace(read_result(files.result()), guesses=guesses)
+    write_text(files.result("report.html"), render_region(result, language, provenance, formats))
 
 
 def draw(files: RegionFiles, language: str, credits: Sequence[Credit], formats: Sequence[str]) -> None:

@@ -54,8 +54,13 @@ def update_text(path: Path, text: str) -> None:
 
 def save(path: Path, value: object) -> None:
     """Keep a dataclass as working data, which `load` gives back exactly. An unchanged file is left alone."""
+    update_text(path, stored_text(value))
+
+
+def stored_text(value: object) -> str:
+    """What `save` writes."""
     content = {"format": FORMAT, **_adapter(type(value)).dump_python(value, warnings=False, context=PACKED)}
-    update_text(path, to_json(content, fallback=_plain).decode())
+    return to_json(content, fallback=_plain).decode()
 
 
 def publish(path: Path, value: object) -> None:

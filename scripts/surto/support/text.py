@@ -2,7 +2,7 @@
 
 import codecs
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from surto.support.errors import InputError
@@ -63,9 +63,12 @@ def read_text(path: Path) -> str:
 @lru_cache(maxsize=1 << 15)  # each of 5,570 towns is looked up several times
 def fold(text: str) -> str:
     """Lower-case words with no accents or punctuation, for comparing names as people write them."""
-    plain = unicodedata.normalize("NFKD", text.casefold())
-    kept = (c if c.isalnum() else " " for c in plain if unicodedata.category(c) not in ("Mn", "Cf"))
-    return " ".join("".join(kept).split())
+    return " ".join("".join(map(_folded, unicodedata.normalize("NFKD", text.casefold()))).split())
+
+
+@cache
+def _folded(character: str) -> str:
+    return "" if unicodedata.category(character) in ("Mn", "Cf") else character if character.isalnum() else " "
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:

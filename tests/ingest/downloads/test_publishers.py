@@ -15,16 +15,19 @@ import pytest
 from surto.config.load import load_config
 from surto.data.municipalities import municipalities
 from surto.data.places import STATES
-from surto.ingest import publishers
+from surto.ingest import publishers, selection
+from surto.ingest.assembly.reading import read_sources
 from surto.ingest.downloads import copies, transfer
 from surto.ingest.publishers import BUILT_IN, Scope, remotes
 from surto.ingest.source import Source
 from surto.pipeline import layout
+from surto.pipeline.located import located, select_series
+from surto.pipeline.settings import write_settings
 from surto.report.pages.sections.provenance import outages
 from surto.report.text import wording
 from surto.results.boundaries import Boundaries
 from surto.results.provenance import Provenance
-from surto.stages import download
+from surto.stages import download, ingest
 from surto.support.errors import InputError
 from surto.support.files import load
 
@@ -43,7 +46,7 @@ def run(server, ftp, tmp_path, monkeypatch):
         noon = datetime.combine(date.fromisoformat(today), time(12), UTC)
         monkeypatch.setattr(copies, "now", lambda: noon)
         download.run(config := load_config(None, {"sources": list(sources), "regions": list(regions), **keys}))
-        return download.select_series(config, download.located()).series
+        return select_series(config, located()).series
 
     return run
 
@@ -191,12 +194,41 @@ def test_a_state_of_infodengue_gets_one_credit_and_one_warning(run, server, caps
     assert len(credits()) == 1
 
 
+def test_a_day_with_a_new_download_reads_the_sources_once_and_stores_the_same(run, server, monkeypatch, caplog):
+    reads, keys = [], {"regions": [SALVADOR], "population": {"Nenhures": 5000}}
+    monkeypatch.setattr(selection, "read_sources", lambda *given: reads.append(1) or read_sources(*given))
+
+    def morning(day, weeks):
+        """How often the sources were read, the warnings, and what was stored."""
+        reads.clear(), caplog.clear()
+        server.files["/api/alertcity"] = infodengue(weeks)
+        monkeypatch.setattr(copies, "now", lambda: datetime(2025, 3, day, 12, tzinfo=UTC))
+        download.run(config := load_config(None, {"sources": ["infodengue"], **keys}))
+        write_settings(config)
+        ingest.run(config, layout.manifest("ingest"), 1)
+        return len(reads), list(caplog.messages), {path: path.read_bytes() for path in layout.WORK.rglob("*.json")}
+
+    morning(1, 8)
+    for day, weeks in ((2, 9), (9, 10), (16, 11)):
+        count, warnings, stored = morning(day, weeks)
+        assert count == 1
+        assert ["Nenhures" in each for each in warnings] == [True]
+        assert not layout.TRIED.exists()
+        assert morning(day, weeks) == (1, warnings, stored)  # with nothing new, it is ingestion that reads
+    assert len(located()[0][1][0].earlier) == 2
+
+    keys["end"] = "2025-12-31"  # what the last copy holds under other settings is not known
+    assert morning(17, 12)[0] == 2
+    morning(18, 5)
+    assert json.loads(layout.SOURCES.read_bytes())["sources"][0]["outage"]["code"] == "download_ends_earlier"
+
+
 def test_about_one_download_a_week_is_kept_for_half_a_year(run, server):
     days = [date(2025, 3, 1) + timedelta(day) for day in (0, 3, 6, 9, 12, 15, 100, 190, 197)]
     for at, day in enumerate(days):
         server.files["/api/alertcity"] = infodengue(8 + at)
         run(str(day), "infodengue")
-        [(_, [file])] = download.located()
+        [(_, [file])] = located()
         if at == 5:
             assert [old.known_on for old in file.earlier] == days[:5:2]
     assert (file.known_on, [old.known_on for old in file.earlier]) == (days[-1], days[-3:-1])

@@ -8,6 +8,7 @@ import pytest
 
 from surto.ingest.downloads import acceptance as trial
 from surto.ingest.downloads import transfer
+from surto.ingest.downloads.lost_data import extents
 from surto.ingest.downloads.refresh import refresh_sources
 from surto.ingest.locate import NoCopy
 from surto.ingest.publishers import Scope
@@ -35,7 +36,7 @@ def refresh(server, tmp_path):
         server.files = {f"/{at}.csv": body for at, body in enumerate(bodies)}
         sources = [Source(server.url + path, **keys) for path in server.files]
         scope, folder = Scope(date(2024, 6, 1)), tmp_path / "downloads"
-        found = refresh_sources(sources, scope, data_dir, folder, lambda located: select(located, regions).series)
+        found = refresh_sources(sources, scope, data_dir, folder, lambda new: extents(select(new, regions).series))
         assert not list(tmp_path.rglob("*.part"))
         return [each for [each] in found] if len(bodies) > 1 else found[0][0]
 

@@ -94,7 +94,7 @@ class Tables:
 
         def rank(table: Indexed) -> tuple[object, ...]:
             part, coverage = parts[table], table.coverage
-            reach = ordered or (coverage.periods[-1], coverage.known_on)
+            reach = ordered or (coverage.last, coverage.known_on)
             return part.whole, part.lacking is None, part.whole or _width(table.area), reach
 
         ranked = sorted(parts, key=rank)
@@ -127,7 +127,7 @@ class Tables:
         last = newest(piece.parts)
         used = (part for part in piece.parts if part.superseded is None and part.whole == last.whole)
         current = [self._numbered[part.number] for part in used if part.table.has_cases]
-        current = [each for each in current if each.coverage.periods[-1] >= last.table.coverage.periods[0]]
+        current = [each for each in current if each.coverage.last >= last.table.coverage.first]
         if not current or not all(each in self._exports for each in current):
             return late, {}
         queries = list(dict.fromkeys(self._exports[each] for each in current))
@@ -268,13 +268,13 @@ def _gaps(piece: Piece, last: float) -> Iterator[Message]:
     for first, end in np.flatnonzero(np.diff(unknown, prepend=False, append=False)).reshape(-1, 2):
         if days[first] - raw.step < last:
             yield Message.of("not_covered", start=str(raw.dates[first] - raw.step + 1), end=str(raw.dates[end - 1]))
-    latest = max((part.table.coverage for part in piece.parts), key=lambda coverage: coverage.periods[-1])
-    closed = latest.has_reports and not latest.cut_by_onset and latest.known_on > latest.periods[-1] + CLOSED
+    latest = max((part.table.coverage for part in piece.parts), key=lambda coverage: coverage.last)
+    closed = latest.has_reports and not latest.cut_by_onset and latest.known_on > latest.last + CLOSED
     if closed and days[-1] <= last:
         yield Message.of("closed_list", date=str(raw.dates[-1]))
     for part in (part for part in piece.parts if part.superseded is None and part.whole):
-        known_on, end = part.table.coverage.known_on, part.table.coverage.periods[-1]
-        earlier = end < latest.periods[-1] and known_on + CLOSED < latest.known_on < end + 7 * WEEKS
+        known_on, end = part.table.coverage.known_on, part.table.coverage.last
+        earlier = end < latest.last and known_on + CLOSED < latest.known_on < end + 7 * WEEKS
         if earlier and known_on != end and known_on < end + SETTLED:  # a file with no date has that of its end
             yield Message.undercount("stale_year", source=part.table.name, date=str(np.datetime64(known_on, "D")))
 

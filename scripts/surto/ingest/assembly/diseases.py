@@ -96,7 +96,7 @@ def disease_of(tables: Sequence[Dataset], chosen: Disease | None) -> tuple[Disea
             return chosen, [Message.of("other_disease", file=file, named=disease.name, disease=chosen.name)]
         return chosen or disease, []
     assumed = [(table.columns.assumed, table.name) for table in counting if table.columns.assumed]
-    early = [(COVID_19, table.name) for table in counting if table.coverage.periods[0] < BEFORE_COVID]
+    early = [(COVID_19, table.name) for table in counting if table.coverage.first < BEFORE_COVID]
     for disease, file in () if chosen else (*assumed, *early):
         return disease, [Message.of("disease_assumed", file=file, disease=disease.name)]
     return chosen or COVID_19, []

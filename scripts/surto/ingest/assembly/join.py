@@ -120,7 +120,7 @@ def _rows(part: Part) -> dict[str, Counts]:
 def _span(part: Part, rows: dict[str, Counts]) -> tuple[int, int]:
     coverage, own = part.table.coverage, next(iter(rows.values())).period
     if part.table.of_notifications:
-        return int(coverage.periods[0]) - LEAD_IN, int(coverage.periods[-1])
+        return coverage.first - LEAD_IN, coverage.last
     return int(own[0]), int((coverage.periods if coverage.omits_zeros else own)[-1])
 
 
@@ -133,7 +133,7 @@ def _stacked(
         part, coverage = parts[at], parts[at].table.coverage
         if not part.table.of_notifications:
             if coverage.omits_zeros and not np.isnan(rows.count).all():
-                known[(days >= rows.period[0]) & (days <= coverage.periods[-1])] = True
+                known[(days >= rows.period[0]) & (days <= coverage.last)] = True
             known[(rows.period - days[0]) // step] = ~np.isnan(rows.count)
         elif part.whole or not some_whole:
             periods = coverage.periods if part.lacking is None else np.setdiff1d(coverage.periods, part.lacking)
@@ -163,7 +163,7 @@ def _joined_on(part: Part) -> float:
     days, period = np.unique(rows.period, return_inverse=True)
     opening = np.bincount(period, rows.count)[:4]
     at_full_pace = len(opening) == 4 and opening.min() >= FULL_PACE and 2 * opening[0] >= opening.mean()
-    return days[0] if at_full_pace and days[0] > table.coverage.periods[0] + LEAD_IN else -np.inf
+    return days[0] if at_full_pace and days[0] > table.coverage.first + LEAD_IN else -np.inf
 
 
 def _periods(rows: Counts, known: Flags, first: int, step: int) -> tuple[np.ndarray, Flags]:
@@ -178,7 +178,7 @@ def _periods(rows: Counts, known: Flags, first: int, step: int) -> tuple[np.ndar
 
 
 def newest(parts: Sequence[Part]) -> Part:
-    return max(parts[::-1], key=lambda part: (part.whole, part.table.coverage.periods[-1], part.superseded is None))
+    return max(parts[::-1], key=lambda part: (part.whole, part.table.coverage.last, part.superseded is None))
 
 
 def _late(parts: Sequence[Part], triangles: dict[str, Triangle]) -> LateReports | None:
@@ -188,14 +188,14 @@ def _late(parts: Sequence[Part], triangles: dict[str, Triangle]) -> LateReports 
         return None
     # An earlier year's file says nothing of the last weeks, and a sum of areas is as old as the oldest of them.
     beside = (part.table.coverage for part in parts if part.whole == last.whole and part.superseded is None)
-    current = [each for each in beside if each.periods[-1] > coverage.periods[0] + LEAD_IN]
+    current = [each for each in beside if each.last > coverage.first + LEAD_IN]
     known_on = np.datetime64(min(each.known_on for each in (coverage, *current)), "D")
     earlier = (part.table.coverage for part in parts if part.whole and part.table.has_cases and _gives_its_end(part))
     # A file that gives no date has that of its end, and is taken as final.
     years = {
-        (int(each.periods[-1]), each.known_on)
+        (each.last, each.known_on)
         for each in earlier
-        if each.known_on != each.periods[-1] and each.periods[0] + LEAD_IN < coverage.periods[0] and each not in current
+        if each.known_on != each.last and each.first + LEAD_IN < coverage.first and each not in current
     }
     year_ends = tuple((np.datetime64(end, "D"), np.datetime64(day, "D")) for end, day in sorted(years))
     return LateReports(known_on, triangles, backlog_on=known_on if coverage.has_backlog else None, years=year_ends)
@@ -203,7 +203,7 @@ def _late(parts: Sequence[Part], triangles: dict[str, Triangle]) -> LateReports 
 
 def _gives_its_end(part: Part) -> bool:
     """Whether no better copy has its last weeks. The next year's file may share a few days with it."""
-    return part.superseded is None or part.table.coverage.periods[-1] - LEAD_IN < part.superseded.min()
+    return part.superseded is None or part.table.coverage.last - LEAD_IN < part.superseded.min()
 
 
 def join(pieces: Sequence[Piece], window: Window, name: str) -> tuple[RawSeries, list[Message], list[Share]]:

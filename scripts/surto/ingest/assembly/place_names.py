@@ -28,9 +28,10 @@ def name_places(
     everywhere = dict.fromkeys(place for _, places in named for place in places.values())
     apart = told_apart(everywhere)
     fuller = fuller_names(apart.get(place, place) for place in everywhere)
-    final = {place: unified(apart.get(place, place), fuller) for place in everywhere}
-    doubts = {place.id: fits for fits in fuller.values() if len(fits) > 1 for place in fits}
-    return [(each, {at: final[place] for at, place in places.items()}) for each, places in named], doubts
+    if apart or fuller:
+        final = {place: unified(apart.get(place, place), fuller) for place in everywhere}
+        named = [(each, {at: final[place] for at, place in places.items()}) for each, places in named]
+    return named, {place.id: fits for fits in fuller.values() if len(fits) > 1 for place in fits}
 
 
 def places_in(table: Dataset) -> Places:

@@ -20,8 +20,8 @@ class Populations:
 
     def enter(self, region: str, rank: int, people: ByYear) -> None:
         """Tables of different years complete each other. Otherwise the later source wins."""
-        earlier = self._ranked[region].get(rank, {})
-        self._ranked[region][rank] = people if 0 in people or 0 in earlier else {**earlier, **people}
+        earlier = self._ranked[region].get(rank)
+        self._ranked[region][rank] = people if not earlier or 0 in people or 0 in earlier else {**earlier, **people}
 
     def enter_table(self, towns: Mapping[Region, ByYear]) -> None:
         """A table's own places, and the states of which it lists the towns."""

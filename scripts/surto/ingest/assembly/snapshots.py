@@ -20,17 +20,17 @@ class Exports:
         newest = max(each.coverage.known_on for each in listed)
         copies = [copy for each in listed for day, copy in each.earlier.items() if day < each.coverage.known_on]
         for each in (*(copy for copy in copies if query_of(copy) == query_of(listed[0])), *listed):
-            by_year[epi_week(np.datetime64(int(each.coverage.periods[0]), "D"))[0]][each.coverage.known_on] = each
+            by_year[epi_week(np.datetime64(each.coverage.first, "D"))[0]][each.coverage.known_on] = each
         # Each year's exports, oldest first. One of other weeks than the newest is no version of it.
         self._years = [
-            [own[day] for day in sorted(own) if own[day].coverage.periods[-1] >= own[max(own)].coverage.periods[0]]
+            [own[day] for day in sorted(own) if own[day].coverage.last >= own[max(own)].coverage.first]
             for _, own in sorted(by_year.items())
         ]
         self.outdated = {each for own in self._years for each in own if each is not own[-1] or each not in listed}
         first = min((each.coverage.known_on for each in self.outdated), default=newest + 1)
         # Last year's export, if it was not made again, shows how its last weeks stood on its own date.
-        ended = (each.coverage for each in listed if self.outdated and each.coverage.periods[-1] > first - 7 * WEEKS)
-        first = min([first, *(own.known_on for own in ended if own.known_on != own.periods[-1])])
+        ended = (each.coverage for each in listed if self.outdated and each.coverage.last > first - 7 * WEEKS)
+        first = min([first, *(own.known_on for own in ended if own.known_on != own.last)])
         days = sorted({each.coverage.known_on for own in self._years for each in own})
         self._looks = [(day, seen) for day in days if day >= first and (seen := self._seen_on(day))]
 
@@ -40,15 +40,15 @@ class Exports:
         for versions in self._years:
             if fresh := [each for each in versions if day - SAME_DAY <= each.coverage.known_on <= day]:
                 seen.append(fresh[-1])
-            elif versions[0].coverage.periods[0] <= day:
+            elif versions[0].coverage.first <= day:
                 seen = []
         return seen
 
     def snapshots(self, region: Region, towns: Collection[str] = ()) -> Iterator[Snapshot]:
         """Oldest first, and today's among them. A place that an export lacks had no case yet."""
         for day, seen in self._looks:
-            step, last = seen[0].coverage.step, int(seen[-1].coverage.periods[-1])
-            first = max(int(seen[0].coverage.periods[0]), last - 7 * WEEKS + step)
+            step, last = seen[0].coverage.step, seen[-1].coverage.last
+            first = max(seen[0].coverage.first, last - 7 * WEEKS + step)
             counts = np.zeros((last - first) // step + 1)
             for each in seen:
                 rows = each.table.measures["new_cases"].of(each.places_of(region, towns))

@@ -31,7 +31,7 @@ def counted_once(parts: Sequence[Part]) -> list[Part]:
 def sharing_weeks(bulletins: Sequence[Part]) -> list[list[Part]]:
     """In the groups that add up: a table that opens in the middle of a week goes with the one that ends in it."""
     groups: list[list[Part]] = []
-    for part in sorted(bulletins, key=lambda part: part.table.opens_mid_week and part.table.coverage.periods[0]):
+    for part in sorted(bulletins, key=lambda part: part.table.opens_mid_week and part.table.coverage.first):
         before = (own for own in reversed(groups) if _continues(part.table, own[-1].table))
         if group := next(before, None):
             group.append(part)
@@ -43,7 +43,7 @@ def sharing_weeks(bulletins: Sequence[Part]) -> list[list[Part]]:
 def _continues(after: Dataset, before: Dataset) -> bool:
     if not after.opens_mid_week or after.measures.keys() != before.measures.keys():
         return False
-    return before.coverage.step == 7 and before.coverage.periods[-1] == after.coverage.periods[0]
+    return before.coverage.step == 7 and before.coverage.last == after.coverage.first
 
 
 def year_end_notes(parts: Sequence[Part], lacks_onsets: Callable[[Dataset, Dataset], bool]) -> Iterator[Message]:
@@ -63,13 +63,13 @@ def _successive(parts: Sequence[Part]) -> Iterator[tuple[Part, Part]]:
     for before in lists:
         first, last = before.table.coverage.periods[[0, -1]]
         for after in lists:
-            if (start := after.table.coverage.periods[0]) > first + LEAD_IN and abs(start - last) <= FIRST_DAYS:
+            if (start := after.table.coverage.first) > first + LEAD_IN and abs(start - last) <= FIRST_DAYS:
                 yield before, after
 
 
 def lacks_last_years_onsets(before: Dataset, after: Dataset) -> bool:
     """Whether far fewer of the later list's first cases began before it than did on a like day of the earlier."""
-    end = int(before.coverage.periods[-1])
+    end = before.coverage.last
     (usual, among), (found, first) = _straddling(before, end - FIRST_DAYS), _straddling(after, end)
     expected = first * usual / max(among, 1)
     return expected >= FEWEST_MISSED and found <= expected / 4

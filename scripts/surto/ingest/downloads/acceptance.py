@@ -1,27 +1,24 @@
 """New files replace their copies only if the config can be read from them, and loses nothing by it."""
 
-import logging
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Sequence
 
-from surto.data.key import Key
-from surto.ingest.catalogue import RegionData
 from surto.ingest.downloads.fetch import Download, unusable
-from surto.ingest.downloads.lost_data import Extent, extents, loss
+from surto.ingest.downloads.lost_data import Extents, loss
+from surto.ingest.notes import held_warnings
 from surto.support.errors import InputError
 
 MAX_TRIALS = 24  # enough to find one bad file among two thousand
 
-Read = Callable[[Collection[Download]], Sequence[RegionData]]  # the run's regions, from the new files of these
+Read = Callable[[Collection[Download]], Extents]  # of the run's regions, with the new files of these
 
 
 def try_out(new: Sequence[Download], accepted: Sequence[Download], read: Read) -> list[Download]:
     """The downloads to take; the others are refused. Those `accepted` by the user need only be readable."""
 
-    def outcome(downloads: Collection[Download]) -> dict[Key, Extent] | InputError:
+    def outcome(downloads: Collection[Download]) -> Extents | InputError:
         try:
-            with _quietly():
-                return extents(read(downloads))
+            with held_warnings():  # ingestion gives them later
+                return read(downloads)
         except InputError as error:
             return error
 
@@ -46,15 +43,3 @@ def try_out(new: Sequence[Download], accepted: Sequence[Download], read: Read) -
             for download in group:
                 download.refuse(reason, acceptable=not isinstance(found, InputError))
     return taken
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Ingestion gives the warnings later. Where the root logger has no handler, logging to it would install one."""
-    logging.root.addHandler(handler := logging.NullHandler())
-    logging.disable(logging.WARNING)
-    try:
-        yield
-    finally:
-        logging.disable(logging.NOTSET)
-        logging.root.removeHandler(handler)

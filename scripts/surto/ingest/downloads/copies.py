@@ -3,6 +3,7 @@
 import hashlib
 import re
 import shutil
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta, timezone
 from pathlib import Path
@@ -32,9 +33,10 @@ class Copy:
     def known_on(self) -> date:
         return datetime.fromisoformat(self.retrieved).astimezone(_BRASILIA).date()
 
-    def file(self) -> File:
-        earlier = tuple(File(path, self.name, day) for day, path in _earlier(self.path).items())
-        return File(self.path, self.name, self.known_on, earlier)
+    def file(self, earlier: Mapping[date, Path] | None = None) -> File:
+        """With these earlier copies, or else with those that are kept beside it."""
+        kept = kept_of(self.path) if earlier is None else earlier
+        return File(self.path, self.name, self.known_on, tuple(File(kept[day], self.name, day) for day in kept))
 
 
 def now() -> datetime:
@@ -70,9 +72,17 @@ def save_record(copy: Copy) -> None:
     write_json(_record(copy.path), {key: getattr(copy, key) for key in keys})
 
 
+def kept_after(old: Copy, on: date) -> dict[date, Path]:
+    """The earlier copies once this one is replaced: itself if it is the first for a week, and none that is too old."""
+    kept = kept_of(old.path)
+    if old.known_on < on and all(old.known_on - day >= KEPT_EVERY for day in kept):
+        kept[old.known_on] = old.path
+    return {day: path for day, path in kept.items() if day >= on - KEPT_FOR}
+
+
 def archive(old: Copy, on: date) -> None:
-    """Keep a copy that is about to be replaced, if it is the first for a week, and drop those that are too old."""
-    if on - KEPT_FOR <= old.known_on < on and all(old.known_on - day >= KEPT_EVERY for day in _earlier(old.path)):
+    """Leave those that `kept_after` gives, before the copy is replaced."""
+    if old.path in kept_after(old, on).values():
         _keep(old.path, old.path, old.known_on)
     _drop_old(old.path, on)
 
@@ -82,14 +92,14 @@ def with_earlier(file: File, known_on: date, folder: Path) -> File:
     path = file.path.absolute()
     path = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path  # so the project can be moved
     place = path_of(quote(path.as_posix()), folder)
-    kept = _earlier(place)
+    kept = kept_of(place)
     if known_on in kept:
         if sha256_of(kept[known_on]) != sha256_of(file.path):
             _keep(file.path, place, known_on)
     elif all(abs(known_on - day) >= KEPT_EVERY for day in kept):
         _keep(file.path, place, known_on)
     _drop_old(place, min(known_on, today()))  # a mistyped year must not cost the copies
-    earlier = (File(copy, file.name, day) for day, copy in _earlier(place).items() if day < known_on)
+    earlier = (File(copy, file.name, day) for day, copy in kept_of(place).items() if day < known_on)
     return replace(file, earlier=tuple(earlier))
 
 
@@ -99,12 +109,13 @@ def _keep(path: Path, place: Path, day: date) -> None:
 
 
 def _drop_old(place: Path, on: date) -> None:
-    for day, path in _earlier(place).items():
+    for day, path in kept_of(place).items():
         if day < on - KEPT_FOR:
             path.unlink()
 
 
-def _earlier(path: Path) -> dict[date, Path]:
+def kept_of(path: Path) -> dict[date, Path]:
+    """The earlier copies, by the date of their data, oldest first."""
     names = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
     return {date.fromisoformat(each.name): each for each in sorted(_folder(path).glob(names))}
 

@@ -35,6 +35,13 @@ class Download:
     unpublished: bool = False
     empty: bool = False  # the publisher has no rows for it
 
+    def as_if_taken(self, keep_earlier: bool) -> File:
+        """The new file, with the earlier copies that it will have."""
+        assert self.new
+        if self.copy and keep_earlier:
+            return self.new.file(copies.kept_after(self.copy, self.new.known_on))
+        return self.new.file(copies.kept_of(self.place))
+
     def take(self, keep_earlier: bool = False) -> None:
         assert self.new
         if self.copy and keep_earlier:

@@ -25,6 +25,6 @@ def date_to_keep(file: File, source: Source) -> date | None:
     if not all(columns.shape == "tabnet" and holds_only_counts(columns.table) for columns in found):
         return None
     coverages = (table.coverage for columns in found for table in read_table(columns, source))
-    last = max(coverages, key=lambda coverage: coverage.periods[-1])
-    growing = last.awaits_reports and last.known_on - last.periods[-1] <= KEPT_FOR.days
+    last = max(coverages, key=lambda coverage: coverage.last)
+    growing = last.awaits_reports and last.known_on - last.last <= KEPT_FOR.days
     return as_date(np.datetime64(last.known_on, "D")) if growing else None

@@ -1,14 +1,15 @@
 """The files that sources stand for, on this machine or brought up to date from their publishers."""
 
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
-from surto.ingest.catalogue import Located, RegionData
+from surto.ingest.catalogue import Located
 from surto.ingest.downloads.acceptance import try_out
 from surto.ingest.downloads.addresses import base_name
 from surto.ingest.downloads.copies import today
 from surto.ingest.downloads.fetch import Download, Fetcher
+from surto.ingest.downloads.lost_data import Extents
 from surto.ingest.folders import source_files
 from surto.ingest.locate import File, Found, NoCopy, in_folder, read_file, tables
 from surto.ingest.publishers import Scope, is_remote, remotes
@@ -22,23 +23,26 @@ def refresh_sources(
     scope: Scope,
     data_dir: Path | None,
     folder: Path,
-    read: Callable[[Sequence[Located]], Sequence[RegionData]],
+    read: Callable[[Sequence[Located]], Extents],
 ) -> list[list[Found]]:
-    """The files of each source. `read` does with them what ingestion will."""
+    """The files of each source. `read` gives what ingestion would find in them."""
     with Fetcher(folder) as fetcher:
         items = [_items(source, scope, data_dir, fetcher) for source in sources]
         for source, own in zip(sources, items, strict=True):
             _take_first_copies(own, partial(read_file, source=source, wanted=lambda place: False))
         new = {each: source for source, own in zip(sources, items, strict=True) for each in _downloads(own) if each.new}
 
-        def read_with(chosen: Collection[Download]) -> Sequence[RegionData]:
-            files = ([file for item in own if (file := _file(item, item in chosen))] for own in items)
+        keeps_earlier = cache(lambda download: _shows_reporting_delays(download, new[download]))
+
+        def read_with(chosen: Collection[Download]) -> Extents:
+            tried = {id(each): each.as_if_taken(keeps_earlier(each)) for each in chosen}
+            files = ([file for item in own if (file := tried.get(id(item)) or _file(item))] for own in items)
             return read(list(zip(sources, files, strict=True)))
 
         if new:
             accepted = [each for each, source in new.items() if each.is_accepted(source.accept)]
             for download in try_out(list(new), accepted, read_with):
-                download.take(keep_earlier=_shows_reporting_delays(download, new[download]))
+                download.take(keeps_earlier(download))
     return [_found(own) for own in items]
 
 
@@ -94,11 +98,10 @@ def _downloads(items: Sequence[Item]) -> list[Download]:
     return [item for item in items if isinstance(item, Download)]
 
 
-def _file(item: Item, new: bool = False) -> File | None:
+def _file(item: Item) -> File | None:
     if isinstance(item, Found):
         return item.file
-    copy = item.new if new else item.copy
-    return copy.file() if copy else None
+    return item.copy.file() if item.copy else None
 
 
 def _found(items: Sequence[Item]) -> list[Found]:

@@ -33,7 +33,9 @@ def read_delimited(name: str, chunks: Chunks, source: Source) -> Table:
     text = "\n".join(lines).replace("\0", "")
     text = text if len(text) <= MAX_LINE else text[: text.rfind("\n", 0, MAX_LINE + 1) + 1]
     declared = re.match(r'"?sep=(.)"?\s*\n', text)
-    trials = {mark: _first_rows(text, mark) for mark in (declared[1] if declared else SEPARATORS)}
+    needless = [mark for mark in SEPARATORS if mark not in text][1:]  # they would all give the same rows
+    marks = declared[1] if declared else [mark for mark in SEPARATORS if mark not in needless]
+    trials = {mark: _first_rows(text, mark) for mark in marks}
     headers = {mark: find_header(rows, source) for mark, (rows, _) in trials.items()}
     separator = max(trials, key=lambda mark: (headers[mark][1][:2], _regularity(trials[mark][0], headers[mark][0])))
     (rows, ends), at = trials[separator], headers[separator][0]

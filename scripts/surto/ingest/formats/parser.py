@@ -17,6 +17,7 @@ from surto.support.messages import Message
 
 MAX_MISFITS = 100_000  # rows that have one cell, or more than the header
 MAX_REMARKS = 200  # footnotes that are kept
+LAST_LINES = 100  # of a block. They are parsed apart, so that footnotes do not slow down the rows above them
 _ZEROED_SECTOR = re.compile("\0{512}\0*+(?=.)", re.DOTALL)  # a disk's sector or more, as a failed copy leaves
 
 
@@ -36,7 +37,13 @@ class Parser:
         if "\0" in text:
             text = self._without_nuls(text)
         blank = not text.strip(f"{self.separator}\n")
-        block = block_of([], [], self.columns) if blank else self._regular(text, count) or self._irregular(text)
+        block = block_of([], [], self.columns) if blank else self._regular(text, count)
+        if not block and count > 2 * LAST_LINES:
+            body = text.rsplit("\n", LAST_LINES)[0] + "\n"
+            if body.count('"') % 2 == 0 and (first := self._regular(body, body.count("\n"))):
+                self.line += len(first.rows)
+                return _joined(first, self.parse(text[len(body) :]))
+        block = block or self._irregular(text)
         self.line += count
         return block
 
@@ -136,6 +143,11 @@ class Parser:
             f"{self.name} is not one table: by row {row:,}, over {MAX_MISFITS:,} rows, the limit, lack the header's "
             f"{self.width} cells. Part the cells of every row by {self.separator!r}."
         )
+
+
+def _joined(first: Block, second: Block) -> Block:
+    cells = {at: pa.concat_arrays([own, second.cells[at]]) for at, own in first.cells.items()}
+    return Block(cells, np.concatenate([first.rows, second.rows]))
 
 
 def _swallows_rows(row: list[str], separator: str, width: int) -> bool:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
+from functools import cache
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -82,7 +84,7 @@ class Table:
 
 def is_remark(cells: Sequence[str]) -> bool:
     """Whether a row is blank, a footnote or a line of totals."""
-    filled = [cell.strip() for cell in cells if cell.strip()]
+    filled = list(islice(filter(None, map(str.strip, cells)), 2))
     return not filled or bool(_REMARK.match(filled[0])) or (len(filled) == 1 and filled[0].count(" ") > 3)
 
 
@@ -91,9 +93,13 @@ def find_header(rows: Sequence[Sequence[str]], source: Source) -> tuple[int, tup
     rows = [row[:MAX_COLUMNS] for row in rows[: HEADER_ROWS + 4]]
     named = {fold(name) for name in (*source.columns.values(), *source.where) if name}
 
+    @cache
+    def is_known(cell: str) -> bool:
+        return fold(cell) in named or (not cell.isdigit() and bool(meaning(cell) or list_field(cell)))
+
     def likeness(position: int) -> tuple[bool, int, int]:
         filled = [cell for cell in rows[position] if cell.strip()]
-        known = sum(bool(meaning(cell) or list_field(cell)) or fold(cell) in named for cell in filled[:200])
+        known = sum(map(is_known, filled[:200]))
         dates = date_columns(rows[position], rows[position + 1 : position + 4])
         return len(filled) > 1, known + len(dates), len(filled) if known or dates else min(len(filled), 2)
 

@@ -99,7 +99,7 @@ def _last_days(table: Dataset, columns: Columns, source: Source, times: list[str
         return days, 1
     weekday = int(np.bincount(known % 7).argmax())
     if table.measures:  # its weeks are those of the counts
-        to_end = (table.coverage.periods[-1] - weekday) % 7
+        to_end = (table.coverage.last - weekday) % 7
     else:
         to_end = 6 * dated_by_start(columns, source, weekday, counts_are_new=True)
     return days + (weekday - days + 3) % 7 - 3 + to_end, 7

@@ -90,7 +90,7 @@ def _result_columns(table: Table, found: dict[str, list[int]]) -> list[int]:
 
     def holds_results(at: int) -> bool:
         cells = table.sampled(at)
-        said = words(table.header[at]) & _RESULT or any(fold(cell).startswith("descartad") for cell in cells)
+        said = words(table.header[at]) & _RESULT or any(fold(cell).startswith("descartad") for cell in set(cells))
         return bool(said) and 2 * sum(bool(verdict_of(cell)) for cell in cells) > len(cells)
 
     return list(filter(holds_results, found[""]))
@@ -99,16 +99,18 @@ def _result_columns(table: Table, found: dict[str, list[int]]) -> list[int]:
 def own_sheet(table: Table, source: Source, given: dict[str, int]) -> Columns | None:
     """A list that an office keeps for itself, with a row a patient, if the table is one."""
     found, dates = _fields(table), date_roles(table, source)
-    numeric = [at for at in range(len(table.header)) if at not in given.values() and could_count(table, at)]
-    counted = any(meaning(table.header[at]) in QUANTITIES for at in numeric) or count_column(table) is not None
     named = any(not are_numbers(table.sampled(at)) for at in found["person"])
-    if given.keys() & set(QUANTITIES) or source.wide or (not source.line_list and (counted or (numeric and not named))):
+    if given.keys() & set(QUANTITIES) or source.wide:
         return None
     results = _result_columns(table, found)
     if "result" in source.columns:
         results = [given["result"]] if "result" in given else []
     details = results or found["neighbourhood"]
     if not (named or found["trait"] or (dates and details) or "result" in given) or not (dates or details or named):
+        return None
+    numeric = [at for at in range(len(table.header)) if at not in given.values() and could_count(table, at)]
+    counted = any(meaning(table.header[at]) in QUANTITIES for at in numeric) or count_column(table) is not None
+    if not source.line_list and (counted or (numeric and not named)):
         return None
     if not dates and "date" not in given:
         plain = [at for at, name in enumerate(table.header) if meaning(name) == "date" and len(words(name)) == 1]

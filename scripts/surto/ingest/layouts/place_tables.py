@@ -45,8 +45,9 @@ def town_codes(table: Table) -> int | None:
     """The first column that holds the codes of municipalities, whatever its name."""
     known = _short_codes()
     for at in range(len(table.header)):
-        cells = list(map(digits, table.sampled(at)))
-        if 10 * sum(len(cell) < 8 and cell[:6] in known for cell in cells) > 9 * len(cells):
+        cells = table.sampled(at)
+        codes = (digits(cell) for cell in cells if len(cell) >= 6)
+        if 10 * sum(len(code) < 8 and code[:6] in known for code in codes) > 9 * len(cells):
             return at
     return None
 

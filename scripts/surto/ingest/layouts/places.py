@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -38,6 +39,7 @@ _MARKS = re.compile(r"\s*(\(\d{1,2}\)|\(?\*+\)?)$")
 _MARKUP = re.compile(r"</?(a|b|i|u|p|br|em|strong|span|font|div|td|th)\b[^<>]*>|\x1b\[[\d;]*m|[\u200b\ufeff]", re.I)
 
 
+@lru_cache(maxsize=1 << 15)  # each year's file has the same labels
 def plain_label(text: str) -> str:
     """Without what copying it from a web page, or through a spreadsheet, leaves in it."""
     text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), _MARKUP.sub("", text))
@@ -96,7 +98,7 @@ def distinct(places: Sequence[Region]) -> tuple[list[Region], np.ndarray]:
     keys = [(place.id, spelling(place)) for place in places]
     best: dict[tuple[str, str], Region] = {}
     for key, place in zip(keys, places, strict=True):
-        best[key] = best_named(best.get(key, place), place)
+        best[key] = best_named(best[key], place) if key in best else place
     position = {name: at for at, name in enumerate(best)}
     return list(best.values()), np.array([position[key] for key in keys], dtype=np.int32)
 

@@ -145,7 +145,7 @@ class _Sieve:
 
     def rows(self, here: np.ndarray, days: np.ndarray, when: np.ndarray) -> np.ndarray:
         keep = self.keep[here]
-        for order in np.unique(days, axis=1).T if len(here) else ():
+        for order in {each.tobytes(): each for each in days.T}.values() if len(here) else ():
             latest = np.ones(len(self.keep), days.dtype)
             np.maximum.at(latest, here, order[when])
             keep |= order[when] == latest[here]

@@ -74,7 +74,7 @@ def read_tabnet(columns: Columns, source: Source) -> Dataset:
     listed = days[np.minimum(days.searchsorted(day), len(days) - 1)].astype(np.int32)
     check_balance(table.name, sums.sum(), count.sum() + sum(map(np.sum, left_out.values())))
 
-    definition, notes = heading.description(table, grid.labels)
+    definition, notes = heading.description(table, grid.corner, grid.labels)
     columns.notes += notes + _unknown_towns(table, grid, places, totals)
     lacks = lacking_state(grid.footnotes, max(years))
     return Dataset(

@@ -25,6 +25,7 @@ from surto.support.text import fold
 class Grid:
     """The cells without their totals, turned so that each column is a week."""
 
+    corner: str  # the heading of the file's column of labels
     axis: str  # what the rows are
     labels: list[str]
     weeks: list[int | None]  # None is a column of cases whose week is unknown
@@ -55,7 +56,8 @@ def read_grid(columns: Columns, source: Source) -> Grid:
     weeks = [at for at, name in enumerate(across) if not _is_total(name)]
     rows = [at for at, name in enumerate(down) if not _is_total(name) or len(down) == 1]
     numbered = [week_number(across[at]) for at in weeks]
-    return Grid(axis, [down[at] for at in rows], numbered, cells[rows][:, weeks], footnotes, not doubts, cut_off)
+    labels, cells = [down[at] for at in rows], cells[rows][:, weeks]
+    return Grid(table.header[label], axis, labels, numbered, cells, footnotes, not doubts, cut_off)
 
 
 def holds_only_counts(table: Table) -> bool:

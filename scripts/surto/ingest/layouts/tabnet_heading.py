@@ -98,10 +98,9 @@ def selected_parts(table: Table) -> set[str] | None:
     return ids if lines else None
 
 
-def description(table: Table, labels: Sequence[str]) -> tuple[Definition, list[Message]]:
-    """What is counted, by which place and by which week, and what that leaves in doubt."""
-    subject, corner = _subject(table), table.header[label_column(table)]
-    content, _, axes = subject.partition(" por ")
+def description(table: Table, corner: str, labels: Sequence[str]) -> tuple[Definition, list[Message]]:
+    """What is counted, by which place and by which week, and what that leaves in doubt. `corner` heads the labels."""
+    content, _, axes = _subject(table).partition(" por ")
     of_weeks = corner if words(corner) & WEEK else axes[max(axes.find("Semana"), 0) :].partition(" e ")[0]
     selections = re.findall(r"(?im)^\W*((?:munic|uf|regi|macro)[^:\n]*):", table.title)
     of_places = [text for text in (corner, axes, *selections) if re.match(r"(?i).*(munic|\buf\b|reg|capital)", text)]

@@ -34,20 +34,21 @@ def labelled_places(
     Nested rows have more dots the deeper they lie. A row with others within it is their total, and has no place.
     """
     parts = [match.groupdict("") for label in labels if (match := _LABEL.fullmatch(label.strip()))]
-    axis = fold(axis)
+    axis, of_towns = fold(axis), is_of_towns(axis)
     depths = [len(part["dots"]) for part in parts]
     places: list[Region | None] = []
     groups: dict[int, tuple[Region, ...]] = {}
     outer: list[tuple[int, Region]] = []
     for at, part in enumerate(parts):
-        outer = [(depth, place) for depth, place in outer if depth < depths[at]]
-        within = next((place.state for _, place in reversed(outer) if place.state), state)
+        while outer and outer[-1][0] >= depths[at]:
+            outer.pop()
+        within = next((place.state for _, place in reversed(outer) if place.state), state) if outer else state
         is_total = at + 1 < len(parts) and depths[at + 1] > depths[at]
-        place = _place(part["code"], part["name"], within, axis, town=is_of_towns(axis) and not is_total)
+        place = _place(part["code"], part["name"], within, axis, town=of_towns and not is_total)
         places.append(None if is_total else place)
         if is_total:
             outer.append((depths[at], place))
-        elif health := tuple(place for _, place in outer if place.is_grouping):
+        elif outer and (health := tuple(place for _, place in outer if place.is_grouping)):
             groups[at] = health
     return places, groups
 

@@ -28,7 +28,7 @@ def data_section(region: RegionResult, t: Wording) -> Section:
     blocks: list[Block] = [(Notice if note.is_warning else Text)(t.say(note)) for note in notes]
     if figures:
         blocks += [Figures(figures[:1], "wide"), Figures(figures[1:]), _repairs(region, t)]
-    return Section(t("data.title"), [*blocks, *guess_blocks(region.about.guesses, t)], "data")
+    return Section(t("data.title"), [*blocks, *guess_blocks(region.guesses, t)], "data")
 
 
 def unit(series: str, step: int, t: Wording) -> str:
