@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from surto.config.root import Config
-from surto.ingest.catalogue import RegionData
+from surto.ingest.region_data import RegionData
 from surto.pipeline.layout import REGIONAL, RegionFiles
 from surto.pipeline.loop import run_region
 from surto.report.figures.captions import Caption, Titled, caption

@@ -24,7 +24,7 @@ from surto.estimate.forecast import next_season as coming
 from surto.estimate.nowcast.estimate import Nowcast
 from surto.estimate.rt.methods import METHODS, transmission
 from surto.ingest.api import Where, read_region
-from surto.ingest.catalogue import RegionData
+from surto.ingest.region_data import RegionData
 from surto.models import simulation
 from surto.models.fit import diagnostics, search
 from surto.models.library import load_model

@@ -21,10 +21,10 @@ from surto.ingest.assembly.absent_states import absent_states
 from surto.ingest.assembly.accounts import ledger_of
 from surto.ingest.assembly.diseases import check_one, disease_of, guesses_of
 from surto.ingest.assembly.place_names import places_in
-from surto.ingest.catalogue import RegionData
 from surto.ingest.layouts.dataset import Dataset
 from surto.ingest.layouts.neighbourhoods import NEIGHBOURHOOD
 from surto.ingest.notes import gathered, listed
+from surto.ingest.region_data import RegionData
 from surto.ingest.selection import choose, read_catalogues
 from surto.report.pages.sections.guesses import guess_words
 from surto.report.text import say, wording

@@ -12,10 +12,13 @@ from surto.data.series import RawSeries, Series
 from surto.estimate.clean.prepare import prepare
 from surto.ingest.assembly.diseases import check_one
 from surto.ingest.assembly.populations import with_population
-from surto.ingest.catalogue import Located, NoData, RegionData
+from surto.ingest.assembly.reading import Located
+from surto.ingest.catalogue import NoData
+from surto.ingest.derived import Derived
 from surto.ingest.folders import source_files
 from surto.ingest.publishers import is_remote
-from surto.ingest.selection import Day, Derived, select
+from surto.ingest.region_data import RegionData
+from surto.ingest.selection import Day, select
 from surto.ingest.source import Source
 from surto.support.errors import InputError, suggest
 

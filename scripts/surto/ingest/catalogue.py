@@ -1,112 +1,43 @@
 """All that the sources say of one disease, by region: which places there are, and the series and notes of each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from surto.data.context import Surroundings
 from surto.data.counts import Window
 from surto.data.diseases import Disease
 from surto.data.grouped_counts import Grouped
-from surto.data.guesses import Guess, each_once
-from surto.data.key import Key
-from surto.data.ledger import Fate, Share, by_fate, moved
+from surto.data.guesses import each_once
 from surto.data.municipalities import municipalities
 from surto.data.places import STATES, UNNAMED, Region, answers_to, best_named, identify
 from surto.data.series import RawSeries
 from surto.ingest.assembly import populations
+from surto.ingest.assembly.caveats import Caveats
 from surto.ingest.assembly.coverage import Tables
-from surto.ingest.assembly.diseases import check_one, disease_of, guesses_of
+from surto.ingest.assembly.diseases import disease_of, guesses_of
 from surto.ingest.assembly.health_regions import groups_of
 from surto.ingest.assembly.indexed import Indexed
-from surto.ingest.assembly.join import Piece, grouped_parts, has_cases, join
+from surto.ingest.assembly.join import has_cases, join
 from surto.ingest.assembly.neighbourhoods import name_all_places
+from surto.ingest.assembly.pieces import Piece, grouped_parts
 from surto.ingest.assembly.place_names import Places
 from surto.ingest.assembly.populations import ByYear, Populations, by_year, total, with_population
-from surto.ingest.assembly.reading import Loaded, Located
-from surto.ingest.assembly.sums import add
+from surto.ingest.assembly.reading import Loaded
 from surto.ingest.formats.table import Flaw
 from surto.ingest.layouts.infodengue import is_empty_answer
 from surto.ingest.lookup import by_short_name, towns_named, unknown_region, unlisted_towns
 from surto.ingest.notes import config_hint, gathered, listed, number, once, once_per_file, quoted
+from surto.ingest.region_data import RegionData, sum_of
 from surto.support.errors import InputError
-from surto.support.messages import Message, Severity
-
-__all__ = ["Catalogue", "Located", "NoData", "RegionData"]
+from surto.support.messages import Message
 
 _LEVELS = ("municipality", "health_region", "macro_region")
 
 
 class NoData(InputError):
     """One disease's sources lack a region that is asked for. Another's may have it."""
-
-
-@dataclass(frozen=True)
-class RegionData:
-    """A region, what was reported of it, and what the reader has to say. `members` are the parts of a derived sum."""
-
-    region: Region
-    raw: RawSeries
-    notes: tuple[Message, ...] = ()
-    members: tuple["RegionData", ...] = ()
-    towns: tuple[str, ...] = ()  # the ids of the municipalities of a health region or a macro-region
-    health_region: str | None = None  # the id of a town's
-    health_region_name: str | None = None
-    surroundings: Surroundings = field(default=Surroundings(), repr=False)
-    shares: tuple[Share, ...] = field(default=(), repr=False)  # what became of each table's cases
-    absent: Message | None = None  # why its latest cases are unknown, so that few or none are no low level
-    probable: bool = False  # the cases are all that were notified, except the discarded
-    notified: bool = False  # they include the discarded. Where files of both kinds are joined, both are true
-    omits_zeros: bool = False  # a table of counts has no row where there was no case
-    cut_off: frozenset[str] = frozenset()  # the files that stop in the middle of a row
-    summed: Message | None = None  # the note that it is the sum of the places within it
-    guesses: tuple[Guess, ...] = ()
-    grouped: Grouped = field(default=Grouped(), repr=False, compare=False)  # where its cases' strata are
-
-    @property
-    def key(self) -> Key:
-        return Key(self.raw.disease.name, self.region.id)
-
-    @property
-    def ledger(self) -> Mapping[Fate, float]:
-        """What became of the cases that the files have of it."""
-        return by_fate(pair for share in self.shares for pair in share.fates)
-
-
-def sum_of(
-    region: Region, parts: Sequence[RegionData], signs: Sequence[int], window: Window, *, listing: bool
-) -> RegionData:
-    """Its notes are those of the sum alone, and it has no population yet."""
-    check_one((part.raw.disease, part.region.label) for part in parts if has_cases(part.raw) or not listing)
-    raw, notes, left_out = add([part.raw for part in parts], signs, window, region.label, listing=listing)
-    shares = (
-        share if sign > 0 else Share(share.table, (), tuple((fate, -cases) for fate, cases in share.fates))
-        for part, sign, cases in zip(parts, signs, left_out, strict=True)
-        for share in moved(part.shares, cases, Fate.INCOMPLETE_PERIOD)
-    )
-    lacking = [part for part in parts if part.absent]
-    if listing and len(lacking) < len(parts):  # it is answered with a warning, as a table of the whole would be
-        states = [part.region.name for part in lacking if part.region.kind == "state"]
-        notes += [Message.undercount("lacks_states", areas=states)] if states else []
-        lacking = []
-    return RegionData(
-        region,
-        replace(raw, disease=parts[0].raw.disease),
-        tuple(notes),
-        shares=tuple(shares),
-        absent=lacking[0].absent if lacking else None,
-        probable=any(part.probable for part in parts),
-        guesses=each_once(guess for part in parts for guess in part.guesses),
-        notified=any(part.notified for part in parts),
-        omits_zeros=any(part.omits_zeros for part in parts),
-        cut_off=frozenset().union(*(part.cut_off for part in parts)),
-        grouped=Grouped(
-            tuple(own for part, sign in zip(parts, signs, strict=True) for own in part.grouped.signed(sign)),
-            pyramids={} if listing else total([part.grouped.pyramids for part in parts], signs),
-        ),
-    )
 
 
 @dataclass
@@ -122,21 +53,21 @@ class Catalogue:
 
     def __init__(self, tables: Sequence[Loaded], disease: Disease | None, requests: Sequence[str], window: Window):
         self.tables, self.disease, self.window = tables, disease, window
-        named, self._doubts = name_all_places(tables, requests)
-        self.named = named
+        self.named, self._doubts = name_all_places(tables, requests)
         self._entries: dict[str, _Entry] = {}
         self._populations, self._pyramids = Populations(), Populations()
-        self._groups = groups_of([(each.table, places) for each, places in named])
+        self._groups = groups_of([(each.table, places) for each, places in self.named])
         self._health_regions = {
             town: name
             for name, group in self._groups.items()
             if group.region.kind == "health_region"
             for town in group.towns
         }
-        for each, places in named:
+        for each, places in self.named:
             self._enter(each, places)
-        indexed = [Indexed(each, places) for each, places in named if each.table.measures]
+        indexed = [Indexed(each, places) for each, places in self.named if each.table.measures]
         self._tables = Tables(indexed, {name: group.towns for name, group in self._groups.items()})
+        self._caveats = Caveats(self._tables)
         for group in self._groups.values():
             self._entry(group.region).inner = {town for town in group.towns if self._entries[town].has_rows}
         for area in (identify(name) for name in ("BR", *STATES) if name == "BR" or STATES[name][0]):
@@ -204,7 +135,7 @@ class Catalogue:
             return self.data(entry.region)
         notified = any(each.table.of_notifications for each in self.tables)
         found = None if notified else self._data(entry, self._can_sum(entry))
-        return None if found and found.summed and found.summed.severity is Severity.UNDERCOUNT else found
+        return None if found and found.is_partial_sum else found
 
     def unknown(self, town: Region) -> RegionData:
         """A town of whose cases the sources say nothing. Its one period is their last, and has no count."""
@@ -255,17 +186,15 @@ class Catalogue:
         disease, notes = disease_of(tables, self.disease)
         summed = summing and not any(has_cases(piece.raw) for piece in pieces) and self._sum(entry, bool(pieces))
         if summed:
-            if (
-                summed.summed and summed.summed.severity is Severity.UNDERCOUNT
-            ):  # the other places' people are not in it
+            if summed.is_partial_sum:  # the other places' people are not in it
                 people = self._populations.of(region.id, least=populations.FROM_SERIES)
             pieces, people, disease = [Piece(summed.raw), *own], people or by_year(summed.raw), summed.raw.disease
         if not pieces:
             return None
         raw, differences, shares = join(pieces, self.window, region.label)
         base, last = summed or RegionData(region, raw), _last_day(raw, self.window)
-        absent = self._tables.absent(region, self.window.last)
-        notes += [note for piece in own for note in self._tables.notes(piece, region, last)]
+        absent = self._caveats.absent(region, self.window.last)
+        notes += [note for piece in own for note in self._caveats.notes(piece, region, last)]
         grouped = (*base.grouped.parts, *(part for piece in own for part in grouped_parts(piece)))
         return replace(
             base,
@@ -323,12 +252,13 @@ class Catalogue:
 
     def _enter(self, loaded: Loaded, places: Places) -> None:
         table, source = loaded.table, loaded.source
+        unanswered = is_empty_answer(table.columns)
         for at, place in places.items():
             entry = self._entry(place)
-            entry.unanswered |= is_empty_answer(table.columns)
+            entry.unanswered |= unanswered
             if table.measures:
                 entry.has_rows = True
-                for inner, outer in zip((place, *place.ancestors), place.ancestors, strict=False):
+                for inner, outer in pairwise((place, *place.ancestors)):
                     self._entry(outer).inner.add(inner.id)
                 if at in table.populations:
                     self._populations.enter(place.id, populations.FROM_SERIES, table.populations[at])

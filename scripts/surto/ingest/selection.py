@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 
@@ -13,24 +12,25 @@ from surto.data.calendar import as_day, day_number
 from surto.data.counts import Window
 from surto.data.late_reports import Triangle
 from surto.data.ledger import Fate, Ledger, moved
-from surto.data.places import Region, answers_to, identify, name_key, slug, state_letters, told_apart
-from surto.data.running_totals import known_span, new_cases, reported_totals
+from surto.data.places import Region, answers_to, identify, name_key, state_letters
+from surto.data.running_totals import known_span, new_cases
 from surto.data.series import Series
 from surto.estimate.nowcast import replay
 from surto.ingest.assembly.accounts import ledger_of
 from surto.ingest.assembly.diseases import by_disease
 from surto.ingest.assembly.inputs import Inputs
-from surto.ingest.assembly.populations import by_year, total, with_population
+from surto.ingest.assembly.populations import by_year, with_population
 from surto.ingest.assembly.reading import Loaded, Located, read_sources
-from surto.ingest.catalogue import Catalogue, NoData, RegionData, sum_of
+from surto.ingest.catalogue import Catalogue, NoData
+from surto.ingest.derived import Derived, check_parts, derive, derived_regions
 from surto.ingest.layouts.neighbourhoods import NEIGHBOURHOOD
-from surto.ingest.notes import gathered, listed, number, once, quoted
+from surto.ingest.notes import listed, quoted
+from surto.ingest.region_data import RegionData
 from surto.ingest.surroundings import Finder
 from surto.support.errors import InputError, suggest
 from surto.support.messages import Message
 
 Day = date | np.datetime64 | str | None
-Derived = Mapping[str, Any]  # name, sum, and optionally minus
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def read_catalogues(
 
 def requests(regions: Sequence[str], derived: Sequence[Derived]) -> list[str]:
     """The names that must be found in the sources."""
-    made = {name_key(text) for region in _derived_regions(derived) for text in (region.name, region.id)}
+    made = {name_key(text) for region in derived_regions(derived) for text in (region.name, region.id)}
     parts = [text for item in derived for text in (*item["sum"], *item.get("minus", ()))]
     return [text for text in (*regions, *parts) if name_key(text) not in made]
 
@@ -142,14 +142,14 @@ class _Choice:
         self._derived: dict[str, RegionData | NoData] = {}
         self._delays: dict[str, Mapping[str, Triangle]] = {}  # by state
         self._finder = Finder(catalogue, self._dated)
-        for item, region in zip(derived, _derived_regions(derived), strict=True):
+        for item, region in zip(derived, derived_regions(derived), strict=True):
             if name_key(item["name"]) in self._derived or region.id in (other.id for other in catalogue.regions):
                 raise InputError(f"The derived region {item['name']!r} has the name of another region. Rename it.")
             made: RegionData | NoData
             try:
                 plus, minus = ([d for text in item.get(key, ()) for d in self._find(text)] for key in ("sum", "minus"))
-                _check_parts(region.name, [part.region for part in plus], [part.region for part in minus], catalogue)
-                made = self._populated(_derive(region, plus, minus, catalogue.window))
+                check_parts(region.name, [part.region for part in plus], [part.region for part in minus], catalogue)
+                made = self._populated(derive(region, plus, minus, catalogue.window))
             except NoData as error:
                 made = error
             self._derived[name_key(region.id)] = self._derived[name_key(region.name)] = made
@@ -262,57 +262,6 @@ def _day(name: str, given: date | np.datetime64 | str) -> int:
 
 def _date(day: float) -> np.datetime64:
     return np.datetime64(int(day), "D")
-
-
-def _derived_regions(derived: Sequence[Derived]) -> list[Region]:
-    regions = [Region(slug(item["name"]), item["name"], kind="derived") for item in derived]
-    apart = told_apart(regions)
-    return [apart.get(region, region) for region in regions]
-
-
-def _derive(region: Region, plus: Sequence[RegionData], minus: Sequence[RegionData], window: Window) -> RegionData:
-    name, parts, signs = region.name, [*plus, *minus], [1] * len(plus) + [-1] * len(minus)
-    states = {part.region.state for part in parts}
-    data = sum_of(
-        replace(region, state=states.pop() if len(states) == 1 else None), parts, signs, window, listing=False
-    )
-    if not (totals := reported_totals(data.raw).get("cases")):
-        raise NoData(f"The parts of the derived region {name!r} have no date on which all report cases.")
-    people = total([by_year(part.raw) for part in parts], signs)
-    if totals.values[totals.last] < 0 or min(people.values(), default=1) <= 0:
-        raise InputError(f"The derived region {name!r} has fewer than no cases or people. Is `minus` within `sum`?")
-    # A part's own figures of what was left out are not the whole's.
-    figures = [
-        Message(note.code, {"count": sign * number(note, "count")}, note.severity)
-        for part, sign in zip(parts, signs, strict=True)
-        for note in part.notes
-        if _is_figure(note)
-    ]
-    notes = once(note for part in parts for note in part.notes if not _is_figure(note))
-    notes += [*(note for note in gathered(figures) if number(note, "count") > 0), *data.notes]
-    return replace(
-        data, raw=with_population(data.raw, people), notes=tuple(notes), members=() if minus else tuple(plus)
-    )
-
-
-def _is_figure(note: Message) -> bool:
-    return not note.is_warning and note.arguments.keys() == {"count"}
-
-
-def _check_parts(name: str, plus: Sequence[Region], minus: Sequence[Region], catalogue: Catalogue) -> None:
-    for side in (plus, minus):
-        names = [region.id for region in side]
-        for region in side:
-            towns = catalogue.towns(region)
-            shared = towns and any(
-                other is not region and towns & (catalogue.towns(other) or {other.id}) for other in side
-            )
-            if shared or names.count(region.id) > 1 or any(outer.id in names for outer in region.ancestors):
-                raise InputError(f"The derived region {name!r} would count {region.label} twice. List it once.")
-    if all(region.kind in ("country", "state") for region in plus):
-        for region in minus:
-            if region.ancestors and not {outer.id for outer in region.ancestors} & {whole.id for whole in plus}:
-                raise InputError(f"The derived region {name!r} takes away {region.label}, which is not within `sum`.")
 
 
 def _no_data(data: RegionData, window: Window) -> NoData:

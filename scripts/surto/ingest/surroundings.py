@@ -16,8 +16,9 @@ from surto.data.series import RawSeries
 from surto.ingest.assembly.join import has_cases
 from surto.ingest.assembly.populations import by_year, total, with_population
 from surto.ingest.assembly.reading import Loaded
-from surto.ingest.catalogue import Catalogue, RegionData, sum_of
+from surto.ingest.catalogue import Catalogue
 from surto.ingest.layouts.dataset import Dataset
+from surto.ingest.region_data import RegionData, sum_of
 from surto.support.errors import InputError
 
 PANEL_REGIONS = 60  # enough for the states of Brazil or the US. More would cost time in every batch

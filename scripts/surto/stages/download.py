@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from surto.config.root import Config
-from surto.ingest.catalogue import Located
+from surto.ingest.assembly.reading import Located
 from surto.ingest.downloads.copies import today, with_earlier
 from surto.ingest.downloads.local_exports import date_to_keep
 from surto.ingest.downloads.lost_data import Extents, extents

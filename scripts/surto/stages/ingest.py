@@ -16,10 +16,10 @@ from surto.data.ledger import much_lost
 from surto.data.places import SYNTHETIC
 from surto.data.series import Series
 from surto.estimate.clean.clean import clean
-from surto.ingest.catalogue import RegionData
 from surto.ingest.downloads.lost_data import Extents, extents
 from surto.ingest.notes import on_files
 from surto.ingest.publishers import is_remote
+from surto.ingest.region_data import RegionData
 from surto.ingest.selection import Selection, skip_reason
 from surto.models.fit.defaults import default_choices
 from surto.pipeline import layout

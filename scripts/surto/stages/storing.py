@@ -10,7 +10,7 @@ from surto.data.context import Area
 from surto.data.series import RawSeries
 from surto.ingest.assembly.breakdown import breakdown
 from surto.ingest.assembly.strata import strata
-from surto.ingest.catalogue import RegionData
+from surto.ingest.region_data import RegionData
 from surto.pipeline.regions import ContextFiles, Guesses, Reported, StateReports, StoredPanel
 from surto.results.region import RegionInfo
 from surto.support.files import stored_text, update_text

@@ -13,6 +13,10 @@ from surto.ingest.assembly.place_names import Places, places_in
 from surto.ingest.assembly.reading import Loaded
 
 
+def lies_in(region: Region, area: frozenset[str]) -> bool:
+    return region.id in area or region.parent in area or region.state in area or ("BR" in area and bool(region.parent))
+
+
 class Indexed:
     """A table, with its places by the ids of the regions that they lie in. `picked` are those that its source picks."""
 

@@ -10,7 +10,7 @@ from surto.data.late_reports import LateReports, PublishedEstimate, Triangle, su
 from surto.data.ledger import check_balance
 from surto.data.running_totals import Totals, carried, reported_totals
 from surto.data.series import BEDS, COUNTS, RawSeries
-from surto.ingest.assembly.join import on_calendar, shared_calendar
+from surto.ingest.assembly.calendars import on_calendar, shared_calendar
 from surto.support.arrays import Flags, Floats
 from surto.support.messages import Message
 

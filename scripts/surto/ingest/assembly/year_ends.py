@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from surto.data.counts import LEAD_IN
-from surto.ingest.assembly.join import Part
+from surto.ingest.assembly.pieces import Part
 from surto.ingest.assembly.repeats import share_notifications
 from surto.ingest.layouts.dataset import Dataset
 from surto.support.messages import Message

@@ -9,7 +9,7 @@ import numpy as np
 from surto.data.key import Key
 from surto.data.running_totals import Totals, reported_totals
 from surto.data.series import BEDS
-from surto.ingest.catalogue import RegionData
+from surto.ingest.region_data import RegionData
 from surto.support.arrays import Dates, Day
 from surto.support.messages import Message
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
 from pathlib import Path
 
-from surto.ingest.catalogue import Located
+from surto.ingest.assembly.reading import Located
 from surto.ingest.downloads.acceptance import try_out
 from surto.ingest.downloads.addresses import base_name
 from surto.ingest.downloads.copies import today
