@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from surto.config.root import Config
 from surto.data.diseases import load_disease
+from surto.data.key import Key
 from surto.data.series import Series
 from surto.pipeline.layout import RESULTS, Folders
 from surto.pipeline.loop import run_region
@@ -168,6 +169,23 @@ def test_a_mistyped_future_date_is_no_news_and_holds_back_none():
         (saturday(0), "", "watch"),
         (saturday(1), "watch", "epidemic"),
         (saturday(2), "epidemic", "watch"),
+    ]
+
+
+@pytest.mark.usefixtures("here")
+@pytest.mark.parametrize("mistyped", ["watch", "none"])
+def test_a_mistyped_past_date_holds_back_no_change_once_earlier_data_have_more_cases(mistyped):
+    key, folder = Key("dengue", "1"), Path("1")
+    runs = [(0, 100, "watch"), (6, 110, mistyped), (1, 105, "warning"), (2, 120, "epidemic"), (3, 130, "epidemic")]
+    for week, cases, alert in (*runs, (7, 140, "watch"), (4, None, "none")):
+        history.record(folder, Summary("1", "", last_date=str(saturday(week)), cumulative_cases=cases, alert=alert))
+        for _ in range(2):
+            record_changes(RESULTS, {key: folder})
+    assert changes() == [
+        (saturday(0), "", "watch"),
+        *[(saturday(6), "watch", "none")] * (mistyped == "none"),
+        (saturday(2), mistyped, "epidemic"),
+        (saturday(7), "epidemic", "watch"),
     ]
 
 

@@ -20,4 +20,4 @@ def test_the_guesses_are_stored_once_and_are_on_each_page(tmp_path, monkeypatch)
         for name, stage in {"clean": clean, "nowcast": nowcast, "report": report}.items():
             assert not run_region(name, files, stage.tasks(region, files, config)).failure
         assert "cp1252" in files.result("report.html").read_text("utf-8")
-    assert sum(b'"choice": "encoding"' in path.read_bytes() for path in layout.RESULTS.rglob("*.json")) == 1
+    assert sum(b'"accents"' in path.read_bytes() for path in layout.RESULTS.rglob("*.json")) == 1

@@ -56,9 +56,30 @@ def news_of(changes: Sequence[AlertChange], regions: Iterable[tuple[RegionInfo, 
 def _changes(key: Key, entries: list[Any], last: AlertChange | None) -> Iterator[AlertChange]:
     """Those after the `last` that was recorded. That a region begins with no alert is no news."""
     since, previous = (last.date, last.alert) if last else (date.min, "")
-    for entry in (each for each in entries if each.first_alert and each.last_date >= since):
+    news, corrected = _news(entries)
+    since = corrected.get(since, since)
+    for entry in (each for each in news if each.last_date >= since):
         for said in (entry.first_alert, entry.alert) if entry.last_date > since else (entry.alert,):
             alert = said if said in ALERTS else ""
             if alert != previous and (last or previous or alert != "none"):
                 yield (last := AlertChange(key.region, key.disease, entry.last_date, alert, previous))
             previous = alert
+
+
+def _news(entries: list[Any]) -> tuple[list[Any], dict[date, date]]:
+    """The entries whose alerts count; and for each mistyped date, that of the first entry that corrected it.
+
+    An entry that was added after a later one is of old data, and no news. But if it has more cases than the later
+    one, its data are the newer: the later date was mistyped, and that entry gives way.
+    """
+    news, behind = [], []
+    corrected: dict[date, date] = {}
+    for entry in entries:
+        if not entry.first_alert:
+            behind += [entry] if entry.alert else []
+            continue
+        newer = [each for each in behind if each.cumulative_cases > entry.cumulative_cases]
+        news += [each._replace(first_alert=each.alert) for each in newer] or [entry]
+        corrected |= {entry.last_date: newer[0].last_date} if newer else {}
+        behind = []
+    return news, corrected
