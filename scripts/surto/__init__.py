@@ -4,7 +4,8 @@ The public interface is what `__all__` lists. Every module of this package is in
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+
+TYPE_CHECKING = False  # as in `typing`, whose import is a third of what a command costs that hands over its job
 
 # Every job starts by importing this package, and needs only its own stage's libraries.
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ checkpoint backtest_ingest:
         runtime=growing(20),
         spread_over=workflow.cores,  # the cores that the batches must keep busy
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages backtest_ingest "
         "--settings {input.settings} --cores {resources.spread_over} --manifest {output.manifest} &> {log}"
@@ -35,7 +35,7 @@ rule backtest:
         mem_mb=growing(1000),
         runtime=growing(120),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages backtest "
         "--settings {input.settings} --batch {input.batch} --manifest {output.manifest} &> {log}"
@@ -56,7 +56,7 @@ rule scores:
         mem_mb=growing(2000),
         runtime=growing(20),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages scores "
         "--settings {input.settings} --manifest {output.manifest} &> {log}"

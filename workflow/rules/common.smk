@@ -19,6 +19,11 @@ def every_batch(*stages, of="ingest"):
     return manifests
 
 
+def interpreter(wildcards, threads):
+    """Snakemake imports pandas to record a parameter, unless it is a function of such as `threads`."""
+    return sys.executable
+
+
 def share_of_cores(wildcards):
     """A few batches share out all the cores, if their replicates can use several; many get one each."""
     if workflow.is_main_process and not needs_threads(checked):

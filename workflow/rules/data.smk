@@ -12,7 +12,7 @@ checkpoint ingest:
         runtime=growing(20),
         spread_over=workflow.cores,  # the cores that the batches must keep busy
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages ingest "
         "--settings {input.settings} --cores {resources.spread_over} --manifest {output.manifest} &> {log}"
@@ -34,7 +34,7 @@ rule clean:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages clean "
         "--settings {input.settings} --batch {input.batch} --manifest {output.manifest} &> {log}"
@@ -57,7 +57,7 @@ rule nowcast:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages nowcast "
         "--settings {input.settings} --batch {input.batch} --manifest {output.manifest} &> {log}"

@@ -15,7 +15,7 @@ rule rt:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages rt "
         "--settings {input.settings} --batch {input.batch} --manifest {output.manifest} &> {log}"
@@ -39,7 +39,7 @@ rule forecast:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages forecast "
         "--settings {input.settings} --batch {input.batch} --manifest {output.manifest} &> {log}"

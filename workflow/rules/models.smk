@@ -10,7 +10,7 @@ rule kernel:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages kernel "
         "--settings {input.settings} --manifest {output.manifest} &> {log}"
@@ -34,7 +34,7 @@ rule fit:
         mem_mb=growing(1000),
         runtime=growing(20),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages fit "
         "--settings {input.settings} --batch {input.batch} --manifest {output.manifest} &> {log}"
@@ -58,7 +58,7 @@ rule bootstrap:
         mem_mb=growing(1000),
         runtime=growing(30),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages bootstrap "
         "--settings {input.settings} --batch {input.batch} --cores {threads} --manifest {output.manifest} &> {log}"
@@ -82,7 +82,7 @@ rule project:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages project "
         "--settings {input.settings} --batch {input.batch} --manifest {output.manifest} &> {log}"

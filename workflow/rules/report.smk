@@ -21,7 +21,7 @@ rule report:
         mem_mb=growing(1000),
         runtime=growing(30),
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages report "
         "--settings {input.settings} --batch {input.batch} --manifest {output.manifest} &> {log}"
@@ -43,7 +43,7 @@ rule index:
         log_of("index"),
     localrule: True
     params:
-        python=sys.executable,
+        python=interpreter,
     shell:
         "{params.python:q} -P -m surto.stages index "
         "--settings {input.settings} --manifest {output.manifest} &> {log}"
