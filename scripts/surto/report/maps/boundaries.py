@@ -4,14 +4,18 @@ import gzip
 import json
 import re
 import zlib
+from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from surto.data.places import identify, state_letters, town_code
+from surto.data.municipalities import municipalities
+from surto.data.places import ibge_code, identify, state_letters, town_code
 from surto.support.arrays import Floats
 from surto.support.errors import InputError
 from surto.support.text import fold
@@ -33,31 +37,65 @@ class Geography:
     credit: str = ""
 
 
-def read_boundaries(paths: Iterable[str | Path]) -> dict[str, Shape]:
+def read_boundaries(paths: Iterable[str | Path]) -> Mapping[str, Shape]:
     """Where two files have a place, the later wins."""
-    return {place: shape for path in paths for place, shape in read_shapes(Path(path)).items()}
+    return ChainMap(*reversed([_Shapes(Path(path)) for path in paths]))  # type: ignore[arg-type]
 
 
 def read_shapes(path: Path) -> dict[str, Shape]:
-    """By region id. A place that comes as several features, as with islands, gets them all."""
-    content, shapes = _json(path), dict[str, Shape]()
+    """Every shape, so that a flaw in any is found."""
+    return dict(_Shapes(path))
+
+
+class _Shapes(Mapping[str, Shape]):
+    """A file's, by region id. A place that comes as several features, as with islands, gets them all.
+
+    Each is worked out when it is first asked for: a map of one town needs few of Brazil's.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path, content = path, _json(path)
+        self._rings: dict[str, list[tuple[Any, bool]]] = {}  # as the file has them, and whether each is an outer one
+        self._made: dict[str, Shape] = {}
+        with _refusing(path):
+            self._reader = _TopoJson(content) if content["type"] == "Topology" else _GeoJson(content)
+            features, size = list(self._reader.features()), self._reader.size
+            for feature, polygons in features:
+                rings = [(ring, not i) for rings in polygons for i, ring in enumerate(rings) if size(ring) > 2]
+                if rings and (place := _place(feature)):
+                    self._rings.setdefault(place, []).extend(rings)
+        if not any(polygons for _, polygons in features):
+            raise InputError(f"{path} has no polygons. `boundaries` takes the outlines of places, not points or lines.")
+        if not self._rings:
+            found = ", ".join(features[0][0].get("properties") or ()) or "none"
+            raise InputError(
+                f"{path} does not say which place each shape is (its properties: {found}). "
+                "Give each shape an `id` with its IBGE code, or a property `name`."
+            )
+
+    def __getitem__(self, place: str) -> Shape:
+        rings = self._rings[place]
+        if place not in self._made:
+            with _refusing(self._path):
+                self._made[place] = [_turned(self._reader.points(ring), outer) for ring, outer in rings]
+        return self._made[place]
+
+    def __contains__(self, place: object) -> bool:
+        return place in self._rings
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rings)
+
+    def __len__(self) -> int:
+        return len(self._rings)
+
+
+@contextmanager
+def _refusing(path: Path) -> Iterator[None]:
     try:
-        features = list(_topology(content) if content["type"] == "Topology" else _features(content))
-        for feature, polygons in features:
-            rings = [_turned(ring, outer=not i) for rings in polygons for i, ring in enumerate(rings) if len(ring) > 2]
-            if rings and (place := _place(feature)):
-                shapes.setdefault(place, []).extend(rings)
+        yield
     except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path} is JSON, but not valid GeoJSON or TopoJSON. Export it again as one.") from error
-    if not any(polygons for _, polygons in features):
-        raise InputError(f"{path} has no polygons. `boundaries` takes the outlines of places, not points or lines.")
-    if not shapes:
-        found = ", ".join(features[0][0].get("properties") or ()) or "none"
-        raise InputError(
-            f"{path} does not say which place each shape is (its properties: {found}). "
-            "Give each shape an `id` with its IBGE code, or a property `name`."
-        )
-    return shapes
 
 
 def _json(path: Path) -> Any:
@@ -75,25 +113,44 @@ def _json(path: Path) -> Any:
         ) from error
 
 
-def _features(content: Feature) -> Iterator[tuple[Feature, list[Shape]]]:
-    for feature in content["features"] if content["type"] == "FeatureCollection" else [content]:
-        polygons = _polygons(feature["geometry"], "coordinates")
-        yield feature, [[np.array([point[:2] for point in ring], float) for ring in rings] for rings in polygons]
+class _GeoJson:
+    """A ring is a list of points."""
+
+    def __init__(self, content: Feature) -> None:
+        self._features = content["features"] if content["type"] == "FeatureCollection" else [content]
+
+    def features(self) -> Iterator[tuple[Feature, list[Any]]]:
+        """Each with its polygons, which are lists of rings."""
+        return ((feature, _polygons(feature["geometry"], "coordinates")) for feature in self._features)
+
+    def size(self, ring: list[Any]) -> int:
+        return len(ring)
+
+    def points(self, ring: list[Any]) -> Floats:
+        return np.array([point[:2] for point in ring], float)
 
 
-def _topology(content: Feature) -> Iterator[tuple[Feature, list[Shape]]]:
-    """Rings are lists of shared arcs, where ~i is arc i backwards. With a transform, an arc holds differences."""
-    arcs = [np.array(arc, float)[:, :2] for arc in content["arcs"]]
-    if transform := content.get("transform"):
-        scale, shift = np.array(transform["scale"]), np.array(transform["translate"])
-        arcs = [arc.cumsum(axis=0) * scale + shift for arc in arcs]
+class _TopoJson:
+    """A ring is a list of shared arcs, where ~i is arc i backwards. With a transform, an arc holds differences."""
 
-    def ring(numbers: list[int]) -> Floats:
-        return np.concatenate([arcs[i] if i >= 0 else arcs[~i][::-1] for i in numbers])
+    def __init__(self, content: Feature) -> None:
+        self._layers, self._arcs, self._transform = content["objects"], content["arcs"], content.get("transform")
+        self._arc = cache(self._decoded)
 
-    for layer in content["objects"].values():
-        for feature in layer["geometries"] if layer["type"] == "GeometryCollection" else [layer]:
-            yield feature, [[ring(each) for each in rings if each] for rings in _polygons(feature, "arcs")]
+    def features(self) -> Iterator[tuple[Feature, list[Any]]]:
+        for layer in self._layers.values():
+            for feature in layer["geometries"] if layer["type"] == "GeometryCollection" else [layer]:
+                yield feature, [list(filter(None, rings)) for rings in _polygons(feature, "arcs")]
+
+    def size(self, ring: list[int]) -> int:
+        return sum(len(self._arcs[max(i, ~i)]) for i in ring)
+
+    def points(self, ring: list[int]) -> Floats:
+        return np.concatenate([self._arc(i) if i >= 0 else self._arc(~i)[::-1] for i in ring])
+
+    def _decoded(self, number: int) -> Floats:
+        arc = np.array(self._arcs[number], float)[:, :2]
+        return arc.cumsum(axis=0) * self._transform["scale"] + self._transform["translate"] if self._transform else arc
 
 
 def _polygons(geometry: Feature | None, key: str) -> list[Any]:
@@ -117,9 +174,10 @@ def _place(feature: Feature) -> str | None:
     """A municipality's code comes first, then a name, then a state's code: a bare `id` may be only a row's number."""
     given = [("id", feature.get("id")), *(feature.get("properties") or {}).items()]
     cells = [(fold(key), str(value).strip().removesuffix(".0")) for key, value in given if value not in (None, "")]
-    codes, names, states = ([text for key, text in cells if kind.fullmatch(key)] for kind in (_CODE, _NAME, _STATE))
+    codes = [text for key, text in cells if _CODE.fullmatch(key)]
     if town := next((code for code in codes if re.fullmatch(r"\d{6,7}", code, re.ASCII)), None):
-        return identify(code=town).id
+        return ibge_code(town) if ibge_code(town) in municipalities() else identify(code=town).id
+    names, states = ([text for key, text in cells if kind.fullmatch(key)] for kind in (_NAME, _STATE))
     state = next(filter(None, map(state_letters, states)), "")
     if names:
         named = identify(names[0], state=state)
