@@ -16,13 +16,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from scale import PANEL, print_stages
+from scale import DATA, DENGUE, PANEL, print_stages
 
-DATA = PANEL.parents[1]
-DENGUE = (
-    *("tabnet/dengue_mun_earlier.zip", "tabnet/dengue_mun20*.csv", "tabnet/more/*.csv"),
-    *("geo/health_regions_2021.csv", "ibge/datasus_population_2001_2024.csv.gz", "ibge/estimativa_dou_2025.xls"),
-)
 EVERYWHERE = ["*", "BR", "BR/*", "BR/health/*"]
 CONFIGS = {
     "dengue": {"sources": [DATA / path for path in DENGUE], "regions": EVERYWHERE},

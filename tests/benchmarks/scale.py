@@ -3,13 +3,14 @@
 make bench-scale                  all of Bahia, with where the time goes
 make bench-scale ARGS="--of 40"   40 of its municipalities, evenly spread over the order of their codes
 make bench-scale ARGS=--plan      plan every municipality of Brazil, and run nothing
-make bench-scale ARGS=--new       add one municipality to a folder that has run, and whose kernel is compiled
+make bench-scale ARGS=--new       add one municipality to a folder that has run: on the panel, and on TabNet's dengue
 
 With `--baseline DIR`, each is followed by the same command of the checkout in DIR.
 """
 
 import argparse
 import csv
+import json
 import os
 import re
 import subprocess
@@ -22,12 +23,17 @@ from pathlib import Path
 
 from kernel import odeint_seconds
 
-PANEL = Path(__file__).resolve().parents[3] / "shared/data/ministry/ms_panel_20200821.csv.zip"
+DATA = Path(__file__).resolve().parents[3] / "shared/data"
+PANEL = DATA / "ministry/ms_panel_20200821.csv.zip"
+DENGUE = (
+    *("tabnet/dengue_mun_earlier.zip", "tabnet/dengue_mun20*.csv", "tabnet/more/*.csv"),
+    *("geo/health_regions_2021.csv", "ibge/datasus_population_2001_2024.csv.gz", "ibge/estimativa_dou_2025.xls"),
+)
 
 
-def surto(folder, regions, *extra):
+def surto(folder, regions, *extra, given=("--source", PANEL)):
     """CPU seconds of the command and all its jobs, wall seconds, the largest process in MB, and the output."""
-    command = [Path(sys.executable).with_name("surto"), "run", "--source", PANEL, "--cores", "2"]
+    command = [Path(sys.executable).with_name("surto"), "run", *given, "--cores", "2"]
     command += [f"--region={region}" for region in regions]
     environment = os.environ | {"SURTO_CACHE": str(folder / "cache")}
     start = time.monotonic()
@@ -102,9 +108,20 @@ def plan(folder):
 
 
 def new(folder):
-    surto(folder, ["Salvador/BA"])
-    cpu, wall, _, _ = surto(folder, ["Salvador/BA", "Feira de Santana/BA"])
-    print(f"One more municipality: {cpu:.1f} s of CPU, {wall:.1f} s by the clock")
+    settings = {
+        "panel": ({"sources": [PANEL]}, ["Salvador/BA", "Feira de Santana/BA"]),
+        "dengue": (
+            {"sources": [DATA / path for path in DENGUE], "boundaries": DATA / "geo/municipios.topo.json"},
+            ["Campinas/SP", "Londrina/PR"],
+        ),
+    }
+    for name, (config, towns) in settings.items():
+        (own := folder / name).mkdir()
+        (own / "config.yaml").write_text(json.dumps(config, default=str))
+        surto(own, towns[:1], given=["config.yaml"])
+        cpu, wall, _, said = surto(own, towns, given=["config.yaml"])
+        assert "2 fitted" in said, said
+        print(f"One more municipality, {name}: {cpu:.1f} s of CPU, {wall:.1f} s by the clock")
 
 
 if __name__ == "__main__":
