@@ -32,6 +32,9 @@ def test_jobs_that_start_together_compile_once_and_again_only_if_the_code_is_dam
     code = stored.read_bytes()
     stored.write_bytes(code[:400] + bytes(40) + code[440:])
     assert said(job(tmp_path)) == ["6.0 compiled"]
+    (source,) = tmp_path.rglob("kernel.py")
+    source.write_text(source.read_text().replace("*= 3", "*= 4"))
+    assert said(job(tmp_path))[0].startswith("6.0 ")
 
 
 def test_each_processor_has_its_own_code(tmp_path):

@@ -17,7 +17,10 @@ ROUNDING = 1e-6  # people, or people a day, by which rounding may take a zero be
 def disagreement(coarse: Floats, fine: Floats) -> float:
     """The largest relative difference. Less than a person counts as a person, and an overflow as infinite."""
     with np.errstate(invalid="ignore"):
-        largest = float((abs(coarse - fine) / (abs(fine) + 1)).max())
+        errors, sizes = np.subtract(coarse, fine), np.abs(fine)
+        sizes += 1  # in place, since a projection's arrays are large
+        errors /= sizes
+        largest = float(np.maximum(errors.max(), -errors.min()))
     return np.inf if np.isnan(largest) else largest
 
 
@@ -29,9 +32,9 @@ def solve_accurately(
     while steps < MAX_STEPS:
         steps *= 2
         fine = system.solve(schedule, days, steps)
-        if max(disagreement(coarse[name], fine[name]) for name in fine) <= tolerance:
+        if all(disagreement(coarse[name], fine[name]) <= tolerance for name in fine):
             if negative := [name for name, values in fine.items() if values.min() < -0.5]:
                 raise InputError(f"{negative[0]} goes negative. Check the initial state, and that no rate is negative")
-            return {name: values.clip(0) for name, values in fine.items()}
+            return {name: np.maximum(values, 0, out=values) for name, values in fine.items()}
         coarse = fine
     raise InputError(f"the solution overflows or does not converge, even at {MAX_STEPS} steps a day. Check the rates")

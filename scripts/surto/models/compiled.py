@@ -55,18 +55,18 @@ def compiled(source: str, signature: str) -> Callable[..., None]:
         elements[word.upper()] if word.islower() else numba.types.Array(elements[word[0]], int(word[1]), "C")
         for word in signature.split()
     )
-    source = PREAMBLE + _unsigned(source)
     key = repr((source, signature, Path(__file__).read_bytes(), numba.__version__, sys.version_info[:2]))
     name = f"surto_kernel_{hashlib.sha256(key.encode()).hexdigest()[:24]}"
     options: dict[str, Any] = OPTIONS | {"pipeline_class": _without_aliasing()}
     if (folder := cache_folder()) is None:
-        return numba.njit(types, **options)(_defined(name, source, name))
+        return numba.njit(types, **options)(_defined(name, _module_text(source), name))
     # Numba's index of a function's machine code is not safe from two processes that write to it at once.
     with FileLock(folder / f"{name}.lock"):
         path = folder / name / "kernel.py"
-        if not path.is_file() or path.read_bytes() != source.encode():
-            write_text(path, source)
-        kernel = numba.njit(cache=True, **options)(_defined(name, source, str(path)))
+        text = path.read_text("utf-8", "replace") if path.is_file() else ""
+        if text != _with_hash(text.partition("\n")[2]):
+            write_text(path, text := _with_hash(_module_text(source)))
+        kernel = numba.njit(cache=True, **options)(_defined(name, text, str(path)))
         stored, seal = Path(kernel.stats.cache_path), path.with_suffix(".sha256")
         # Numba would run damaged machine code as it is.
         if not seal.is_file() or seal.read_bytes() != _digest(stored).encode():
@@ -134,15 +134,15 @@ def _without_aliasing() -> type:
     return WithoutAliasing
 
 
-def _unsigned(source: str) -> str:
-    """With unsigned indices. Numba tests a signed one for being negative, and then cannot vectorise its loop."""
+def _module_text(source: str) -> str:
+    """With its imports, and unsigned indices: Numba tests a signed one for being negative, and cannot vectorise."""
     tree = ast.parse(source)
     for node in ast.walk(tree):
         if isinstance(node, ast.Subscript):
             several = node.slice.elts if isinstance(node.slice, ast.Tuple) else [node.slice]
             indices: list[ast.expr] = [ast.Call(ast.Name("uint64"), [index], []) for index in several]
             node.slice = ast.Tuple(indices) if len(indices) > 1 else indices[0]
-    return ast.unparse(tree) + "\n"
+    return PREAMBLE + ast.unparse(tree) + "\n"
 
 
 def _defined(name: str, source: str, filename: str) -> Callable[..., None]:
@@ -150,6 +150,11 @@ def _defined(name: str, source: str, filename: str) -> Callable[..., None]:
     # Our own source: of a model file only checked arithmetic, with every name replaced, is in it.
     exec(compile(source, filename, "exec"), vars(module))
     return module.kernel
+
+
+def _with_hash(text: str) -> str:
+    """Under a first line that shows it to be whole, since to make it again takes longer than to load its code."""
+    return f"# {hashlib.sha256(text.encode()).hexdigest()}\n{text}"
 
 
 def _digest(folder: Path) -> str:

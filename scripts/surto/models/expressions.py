@@ -98,9 +98,10 @@ def _allowed(node: ast.expr) -> ast.expr:
     raise InputError(f"{ast.unparse(node)!r} is not allowed. Use names, numbers, + - * / ** and {', '.join(FUNCTIONS)}")
 
 
-def names(node: ast.expr) -> set[str]:
+@lru_cache(maxsize=4096)
+def names(node: ast.expr) -> frozenset[str]:
     """The variables that an expression reads."""
-    return {child.id for child in ast.walk(node) if isinstance(child, ast.Name)} - FUNCTIONS.keys()
+    return frozenset(child.id for child in ast.walk(node) if isinstance(child, ast.Name)).difference(FUNCTIONS)
 
 
 def evaluate(node: ast.expr, values: Mapping[str, Any]) -> Any:

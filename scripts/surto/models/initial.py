@@ -20,9 +20,9 @@ def state_formulas(model: Model) -> Mapping[str, ast.expr]:
     return {**model.initial, rest: ast.BinOp(ast.Name(POPULATION), ast.Sub(), taken)}
 
 
-def sources_of_start(model: Model) -> dict[str, set[str]]:
+def sources_of_start(model: Model) -> dict[str, frozenset[str]]:
     """What each given count of day 0 is worked out from, directly or through tied parameters and other counts."""
-    sources: dict[str, set[str]] = {}
+    sources: dict[str, frozenset[str]] = {}
     for name, formula in [*((name, item.default) for name, item in model.parameters.items()), *model.initial.items()]:
         sources[name] = names(formula).union(*(sources.get(other, ()) for other in names(formula)))
     return {name: sources[name] for name in model.initial}

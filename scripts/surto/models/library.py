@@ -1,5 +1,6 @@
 """Model files: the ones that come with surto, and the user's own."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from surto.support.home import HOME
 FOLDER = HOME / "resources" / "models"
 
 
+@cache
 def builtin_models() -> list[str]:
     return sorted(path.stem for path in FOLDER.glob("*.yaml"))
 

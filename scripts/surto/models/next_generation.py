@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from surto.support.arrays import Floats
 
 DIFFERENCE_STEP = 1e-7  # of the population; rates are nearly linear in the infected, so the error is tiny
 MAX_BATCHED = 8  # rows; beyond this, LAPACK on one matrix at a time is the quicker
+LEFT = 1e-6  # the share of cases that are still infected, at which a generation interval is cut off
 F, V = 0, 1  # new infections, and other transitions
 
 
@@ -43,11 +45,19 @@ def derivatives(
 
 
 def _slopes(rate: ast.expr, infected: tuple[str, ...], values: Mapping[str, Any]) -> dict[str, Any]:
-    """How much one more person in each infected compartment adds to a rate.
+    """How much one more person in each infected compartment adds to a rate."""
+    rate = _with_divisors_held(rate, infected)
+    values = {**values, **{f"held {name}": values[name] for name in infected}}
+    step, base = DIFFERENCE_STEP * values[POPULATION], evaluate(rate, values)
+    read = names(rate)
+    return {
+        name: (evaluate(rate, {**values, name: values[name] + step}) - base) / step for name in infected if name in read
+    }
 
-    Divisors are held, so that in `beta * S * I / (S + I + R)` an infected person infects beta S / (S + I + R) a day
-    in mid-epidemic too.
-    """
+
+@lru_cache(maxsize=4096)  # `evaluate` is quick only on a tree that it has seen before
+def _with_divisors_held(rate: ast.expr, infected: tuple[str, ...]) -> ast.expr:
+    """So that in `beta * S * I / (S + I + R)` a case infects beta S / (S + I + R) a day in mid-epidemic too."""
     held = {name: ast.Name(f"held {name}") for name in infected}
 
     def hold_divisors(part: ast.expr) -> ast.expr | None:
@@ -55,14 +65,7 @@ def _slopes(rate: ast.expr, infected: tuple[str, ...], values: Mapping[str, Any]
             return ast.BinOp(rewrite(part.left, hold_divisors), part.op, substitute(part.right, held))
         return None
 
-    rate = rewrite(rate, hold_divisors)
-    values = {**values, **{held[name].id: values[name] for name in infected}}
-    step, base = DIFFERENCE_STEP * values[POPULATION], evaluate(rate, values)
-    return {
-        name: (evaluate(rate, {**values, name: values[name] + step}) - base) / step
-        for name in infected
-        if name in names(rate)
-    }
+    return rewrite(rate, hold_divisors)
 
 
 def reproduction_number(infections: Floats, transitions: Floats) -> Floats:
@@ -97,10 +100,13 @@ def generation_interval(infections: Floats, transitions: Floats, longest: int = 
     to_today, to_tomorrow = (np.tensordot(simpson * share, np.array(within), axes=1) for share in (1 - later, later))
     whole_day = np.linalg.matrix_power(step, substeps)
     # With the draws last in memory, each day is a few long operations.
-    whole_day, states = np.moveaxis(whole_day, (-2, -1), (0, 1)).copy(), [np.moveaxis(born, -1, 0).copy()]
-    while len(states) < longest and not (state := (whole_day * states[-1]).sum(axis=1)).max() < 1e-6:
-        states.append(state)
-    shares, by_day = np.zeros((len(states) + 1, *born.shape[:-1])), np.array(states)
+    whole_day, states = np.moveaxis(whole_day, (-2, -1), (0, 1)).copy(), np.moveaxis(born, -1, 0)[None].copy()
+    while len(states) < longest and not states[-1].max() < LEFT:  # each round doubles the days
+        states = np.concatenate([states, np.einsum("ij...,dj...->di...", whole_day, states)])
+        whole_day = np.einsum("ij...,jk...->ik...", whole_day, whole_day)
+    ended = states.reshape(len(states), -1).max(axis=1) < LEFT
+    by_day = states[: min(np.argmax(np.r_[ended, True]), longest)]
+    shares = np.zeros((len(by_day) + 1, *born.shape[:-1]))
     shares[:-1] += np.einsum("di...,i...->d...", by_day, np.moveaxis(to_today, -1, 0).copy())
     shares[1:] += np.einsum("di...,i...->d...", by_day, np.moveaxis(to_tomorrow, -1, 0).copy())
     with np.errstate(invalid="ignore"):

@@ -39,11 +39,9 @@ class Schedule:
 
     def at(self, times: Floats) -> dict[str, Floats]:
         """The values in force at `times`, which is (times, 1) or (times, particles)."""
-        shape = (len(times), self.particles)
-        segment = np.empty(shape, dtype=np.int64)
-        days = np.broadcast_to(self.days, (len(self.days), shape[1]))
-        for particle, moments in enumerate(np.broadcast_to(times, shape).T):
-            segment[:, particle] = np.searchsorted(days[:, particle], moments, side="right")
+        segment = np.zeros((len(times), self.particles), dtype=np.int16)
+        for days in self.days:
+            segment += days <= times
         return {
             name: value if len(value) == 1 else np.take_along_axis(value, segment, axis=0)
             for name, value in self.values.items()

@@ -66,8 +66,9 @@ class Solver:
             given[: self._given, count:] = values[:, -1:]
         for tree, rows, read in self._ties:
             given[rows] = evaluate(tree, {**self._shared, **{name: given[levels] for name, levels in read.items()}})
-        out = aligned(math.prod(self._shape) * width)
-        compiled(self._source, SIGNATURE)(*self._leading, width, given.ravel(), out, aligned(self._scratch))
+        size = math.prod(self._shape) * width
+        both = aligned(size + self._scratch)
+        compiled(self._source, SIGNATURE)(*self._leading, width, given.ravel(), out := both[:size], both[size:])
         return out.reshape(*self._shape, width)
 
 

@@ -117,7 +117,8 @@ class System:
 
         Parameters that the model holds at zero are compiled out. The last axis may have spare columns at its end.
         """
-        return self._solve(self._fit_kernel, schedule, days, steps)
+        layout, values = schedule.packed()
+        return self.observer(layout, days, steps)(values)
 
     def observer(self, layout: Layout, days: int, steps: int) -> Callable[[Floats], Floats]:
         """`observe`, for many calls on schedules that are laid out alike. This is the fast path."""
@@ -125,8 +126,13 @@ class System:
 
     def solve(self, schedule: Schedule, days: int, steps: int) -> dict[str, Floats]:
         """The observed series and every compartment, each as (days + 1, particles)."""
-        out = self._solve(self._full_kernel, schedule, days, steps)[..., : schedule.particles]
-        return dict(zip(self._full_kernel.outputs, out.swapaxes(0, 1), strict=True))
+        layout, values = schedule.packed()
+        return self.solver(layout, days, steps)(values)
+
+    def solver(self, layout: Layout, days: int, steps: int) -> Callable[[Floats], dict[str, Floats]]:
+        """`solve`, for many calls on schedules that are laid out alike."""
+        solver, names = self._solver(self._full_kernel, layout, days, steps), self._full_kernel.outputs
+        return lambda values: dict(zip(names, solver(values)[..., : values.shape[1]].swapaxes(0, 1), strict=True))
 
     def state_on(self, day: int, layout: Layout, values: Floats, steps: int) -> dict[str, Floats]:
         """Each compartment on a day, named as a kernel's input, so that a solution can go on from there."""
@@ -206,10 +212,6 @@ class System:
                 f"model {self.model.name}: the bounds of {name} are [{lower:g}, {upper:g}]; give [lower, upper]"
             )
         return Range(lower, upper, min(max(default, lower), upper))
-
-    def _solve(self, kernel: Kernel, schedule: Schedule, days: int, steps: int) -> Floats:
-        layout, values = schedule.packed()
-        return self._solver(kernel, layout, days, steps)(values)
 
     def _solver(self, kernel: Kernel, layout: Layout, days: int, steps: int) -> Solver:
         return Solver(kernel, layout, self._shared, self._ties, self.inputs_at, days, steps)

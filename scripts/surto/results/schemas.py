@@ -224,7 +224,7 @@ SERIES = Schema.of_rows("series.csv", Period, digits=12)  # a total of a thousan
 REPAIRS = Schema.of_rows("repairs.csv", RepairRow)
 NOWCAST = Schema.of_rows("nowcast.csv", NowcastRow)
 CONTROL = Schema.of_rows("control.csv", ControlRow, digits=6)
-RT = Schema.of_rows("rt.csv", RtRow, digits=9)
+RT = Schema.of_rows("rt.csv", RtRow, digits=8)  # so that `cori` can be held against EpiEstim's to 1e-6
 FORECAST = Schema.of_rows("forecast.csv", ForecastRow)
 FORECAST_HUB = Schema.of_rows("forecast_hub.csv", ForecastRow)
 FORECAST_RECORD = Schema.of_rows("forecast_record.csv", RecordRow)
@@ -243,7 +243,7 @@ SCENARIOS = Schema.of_rows("scenarios.csv", ScenarioRow, digits=8)
 RESIDUALS = Schema.of_rows("residuals.csv", ResidualRow, digits=6)
 PROFILES = Schema.of_rows("profiles.csv", ProfileRow, digits=8)
 SENSITIVITY = Schema.of_rows("sensitivity.csv", SensitivityRow, digits=6)
-MODEL_RT = Schema.of_rows("rt.csv", RtRow, digits=6)
+MODEL_RT = Schema.of_rows("rt.csv", RtRow, digits=5)
 
 # A backtest. In the scores, `horizon` is text because it may be "all".
 _TRIAL = {"region": str, "reference_date": Date}

@@ -16,7 +16,8 @@ from surto.support.files import load, publish, save
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
     yield Task("describe", describe, (region,), [], [files.result("region.json")])
     if not region.simulated:
-        outputs = [files.cleaned, files.members, files.result(SERIES.file), files.result(REPAIRS.file)]
+        outputs = [files.cleaned, files.result(SERIES.file), files.result(REPAIRS.file)]
+        outputs += [files.members] if region.members else []
         outputs += [files.result(BREAKDOWN.file)] if region.listed else []
         yield Task("clean", run, (region.listed,), [files.raw], outputs)
 
@@ -29,7 +30,8 @@ def run(files: RegionFiles, listed: bool) -> None:
     reported = load(files.raw, Reported)
     series = prepare(reported.raw)
     save(files.cleaned, series)
-    save(files.members, Members(tuple((member, prepare(raw)) for member, raw in reported.members)))
+    if reported.members:
+        save(files.members, Members(tuple((member, prepare(raw)) for member, raw in reported.members)))
     SERIES.write_columns(files.result(), [series_columns(reported.raw, series)])
     REPAIRS.write(files.result(), REPAIRS.from_objects(series.repairs))
     if listed:

@@ -39,7 +39,7 @@ class Choice:
         return self.entry.label
 
     def needs(self, files: RegionFiles) -> list[Path]:
-        return [files.series, *([files.members] if self.entry.groups else []), *self.entry.files()]
+        return [files.series, *([files.members] if self._has_members(files) else []), *self.entry.files()]
 
     def series(self, files: RegionFiles) -> Series:
         return self.rt.applied(load(files.series, Series))
@@ -49,12 +49,14 @@ class Choice:
 
     def problem(self, files: RegionFiles, series: Series) -> tuple[Problem, Series]:
         """The problem, and the series over the dates that it is fitted to."""
-        return problem_for(
-            self.entry_for(series), series, load(files.members, Members) if self.entry.groups else Members()
-        )
+        members = load(files.members, Members) if self._has_members(files) else Members()
+        return problem_for(self.entry_for(series), series, members)
 
     def rng(self, files: RegionFiles, stage: str) -> np.random.Generator:
         return np.random.default_rng(seeded(self.seed, files.id, self.label, stage))
+
+    def _has_members(self, files: RegionFiles) -> bool:
+        return bool(self.entry.groups) and files.members.exists()
 
 
 def choices(region: RegionInfo, config: Config) -> list[Choice]:

@@ -20,7 +20,7 @@ def series_columns(raw: RawSeries, prepared: Series | None = None) -> dict[str, 
         if name in totals:
             span = slice(totals[name].first, totals[name].last + 1)
             cumulative[span] = series.before[name] + np.nancumsum(new[span])
-            average = moving_average(new, 7 // raw.step) / raw.step
+            average = (moving_average(new, 7 // raw.step) / raw.step).round(7)
             estimated = np.round([prepared.counts(name), prepared.weight(name)], 2)
         cleaned[f"new_{name}"] = new
         cleaned[f"new_{name}_7d"] = average

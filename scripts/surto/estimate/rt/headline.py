@@ -35,10 +35,11 @@ def headline(
     smooth = without_weekdays(counts) if step == 1 else counts
     window = windows(smooth, serial, step, before)
     reason, shown = window.reason.copy(), np.flatnonzero(window.reason == "")
-    early = lacks_history(as_daily(counts, step), serial, shown * step + step - 1)
-    reason[shown[early]], shown = "too_early", shown[~early]
-    values = np.full((4, len(counts)), np.nan)
     if len(shown):  # most of a small town's weeks are blank, and nothing more is worked out for those
+        early = lacks_history(as_daily(counts, step), serial, shown * step + step - 1)
+        reason[shown[early]], shown = "too_early", shown[~early]
+    values = np.full((4, len(counts)), np.nan)
+    if len(shown):
         ratio = window.cases[shown] / window.infectiousness[shown]
         below, above = np.exp(_errors(counts, smooth, weight, draws, serial, step, shown))
         values[:, shown] = ratio, ratio / below, ratio, ratio * above

@@ -47,8 +47,7 @@ def mean_interval(weights: Floats) -> float:
 
 def infectiousness(daily: Floats | Flags, weights: Floats) -> Floats:
     """For each day t, the sum over s of weights[s] daily[t - s]. Unknown days count as none."""
-    counts = np.where(np.isnan(daily), 0.0, daily)
-    return np.convolve(counts, weights)[: len(daily)] if counts.any() else counts
+    return np.convolve(np.where(np.isnan(daily), 0, daily), weights)[: len(daily)]
 
 
 def as_daily(counts: Floats, step: int) -> Floats:
@@ -70,11 +69,15 @@ def window_sums(daily: Floats) -> Floats:
     return np.convolve(daily, np.ones(WINDOW))[: len(daily)]
 
 
+def window_infectiousness(daily: Floats | Flags, weights: Floats, step: int) -> Floats:
+    """The total `infectiousness` of the window that ends with each period. Time is the last axis."""
+    return _lagged_sums(np.where(np.isnan(daily), 0, daily), np.convolve(weights, np.ones(WINDOW)), step)
+
+
 def log_ratio(counts: Floats, weights: Floats, step: int) -> Floats:
     """log R(t) for each period, with no blanks. Time is the last axis."""
-    daily, week = as_daily(counts, step), np.ones(WINDOW)
-    pressure = _lagged_sums(np.where(np.isnan(daily), 0, daily), np.convolve(weights, week), step)
-    return np.log(_lagged_sums(daily, week, step) / (pressure + 1e-9))
+    daily = as_daily(counts, step)
+    return np.log(_lagged_sums(daily, np.ones(WINDOW), step) / (window_infectiousness(daily, weights, step) + 1e-9))
 
 
 def _lagged_sums(daily: Floats, weights: Floats, step: int) -> Floats:
@@ -101,23 +104,20 @@ def lacks_history(daily: Floats, weights: Floats, days: Ints) -> Flags:
 def windows(counts: Floats, weights: Floats, step: int = 1, before: float = 0) -> Windows:
     """The windows of daily or weekly new counts, one for each count. `before` is the cases that came earlier."""
     daily = as_daily(counts, step)
-    cases, pressure = window_sums(daily), window_sums(infectiousness(daily, weights))
+    cases, pressure = window_sums(daily)[step - 1 :: step], window_infectiousness(daily, weights, step)
     known = np.isfinite(daily)
     day, first_known = np.arange(len(daily)), np.argmax(known)
+    ends, tolerated = day[step - 1 :: step], (1 - KNOWN_SHARE) * WINDOW * weights.sum()
+    early = (ends < first_known + WINDOW) | (ends - np.argmax(daily > 0) < mean_interval(weights))
     # A series that opens with many cases began mid-epidemic: the days before it are unknown, not empty.
-    from_onset = before + np.nansum(daily[first_known:][:WINDOW]) < FEWEST_CASES
-    unseen_past = np.zeros(len(daily)) if from_onset else weights.sum() - infectiousness(day >= first_known, weights)
-    unseen_since = infectiousness(~known & (day > first_known), weights)
-    tolerated = (1 - KNOWN_SHARE) * WINDOW * weights.sum()
-    since_first_case = day - np.argmax(daily > 0)
+    if before + np.nansum(daily[first_known:][:WINDOW]) >= FEWEST_CASES:
+        early |= WINDOW * weights.sum() - window_infectiousness(day >= first_known, weights, step) > tolerated
+    unseen = window_infectiousness(~known & (day > first_known), weights, step)
     reasons = {
-        "too_early": (day < first_known + WINDOW)
-        | (since_first_case < mean_interval(weights))
-        | (window_sums(unseen_past) > tolerated),
-        "not_reported": np.isnan(cases) | (window_sums(unseen_since) > tolerated),
+        "too_early": early,
+        "not_reported": np.isnan(cases) | (unseen > tolerated),
         "few_cases": cases < FEWEST_CASES - 1e-6,  # interpolated counts add up only to rounding error
         "no_infectiousness": pressure < LEAST_INFECTIOUSNESS,
     }
-    ends = slice(step - 1, None, step)
-    reason = np.select([holds[ends] for holds in reasons.values()], list(reasons), "")
-    return Windows(cases[ends], pressure[ends], reason)
+    first_that_holds = np.argmax([*reasons.values(), np.ones(len(ends), dtype=bool)], axis=0)
+    return Windows(cases, pressure, np.array([*reasons, ""])[first_that_holds])

@@ -9,6 +9,7 @@ from surto.support.arrays import Day
 
 MIN_SEASON_DAYS = 84  # a younger season says too little by itself, so the fit takes in the one before
 MIN_FITTED_DAYS = 28  # even where the season's first case is more recent
+NONE_IMMUNE = {"R(0)": 0.0}  # the cases of past seasons were of other strains, or their immunity has waned
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,7 @@ def default_choices(series: Series) -> Defaults:
     with_cases = series.dates[(series.dates >= start) & (series.counts("cases") > 0)]
     if len(with_cases):
         start = min(with_cases[0], last - MIN_FITTED_DAYS)
-    # The cases of past seasons were of other strains, or their immunity has waned.
-    return Defaults(rates | {"R(0)": 0.0}, as_date(start))
+    return Defaults(rates | NONE_IMMUNE, as_date(start))
 
 
 def season_opening(day: Day, week: int) -> Day:

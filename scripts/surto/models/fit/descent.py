@@ -33,6 +33,20 @@ def compile_descent() -> Kernels:
     )
 
 
+@cache
+def compile_differences() -> Callable[..., None]:
+    return compiled_function(differences, "I1 F2 F2 F3 F3")
+
+
+def differences(problems: Ints, residuals: Floats, nudges: Floats, nudged: Floats, slopes: Floats) -> None:
+    """Write the `slopes` of these problems, each of which has a row of `nudges` and of the residuals so `nudged`."""
+    for a in range(len(problems)):
+        for i in range(nudges.shape[1]):
+            factor = 1 / nudges[a, i]
+            for k in range(residuals.shape[1]):
+                slopes[problems[a], i, k] = (nudged[a, i, k] - residuals[problems[a], k]) * factor
+
+
 def dot(first: Floats, second: Floats) -> float:
     total = 0.0
     for i in range(len(first)):

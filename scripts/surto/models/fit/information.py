@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surto.models.fit.polish import slopes_at
+from surto.models.fit.polish import write_slopes
 from surto.models.fit.search import Fit
 from surto.support.arrays import Floats
 
@@ -22,7 +22,9 @@ def information(fit: Fit) -> Information:
     rows, from_bounds = np.flatnonzero(space.free), np.zeros(len(space.names))
     unit = space.encode(fit.values).T
     residuals = fit.problem.residuals(unit[None])[0, 0]
-    slopes = slopes_at(fit.problem, unit, residuals[None], rows)[0] if len(rows) else np.empty((0, len(residuals)))
+    slopes, data = np.empty((len(rows), len(residuals))), fit.problem.observations.values[:, None]
+    if len(rows):
+        write_slopes(fit.problem, unit, residuals[None], rows, data, np.arange(1), slopes[None])
     noise = np.sqrt(np.bincount(series, residuals**2) / np.bincount(series).clip(1) + 1e-12)
     directions, singular_values, points = np.linalg.svd(slopes / noise[series], full_matrices=False)
     variances = 1 / (singular_values**2 + BOUNDS_PRECISION)

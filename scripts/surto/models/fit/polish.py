@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surto.models.fit.descent import DAMPINGS, ENDED, FIRST_DAMPING, MOVED, compile_descent
+from surto.models.fit.descent import DAMPINGS, ENDED, FIRST_DAMPING, MOVED, compile_descent, compile_differences
 from surto.models.fit.problem import Problem
 from surto.models.fit.space import ParameterSpace
 from surto.support.arrays import Flags, Floats, Ints
@@ -60,7 +60,7 @@ def polish(
     """
     count = starts.shape[1]
     rows = np.flatnonzero(problem.space.free & (True if moving is None else moving))
-    data = np.tile(problem.observations.values[:, None], count) if data is None else data
+    data = problem.observations.values[:, None].repeat(count, axis=1) if data is None else data
     ridge = ridge or Ridge(starts, 0.0)
     size = max(MAX_FLOATS // ((len(data) + 1) * (len(rows) + 1)), 1)
     parts = []
@@ -68,18 +68,18 @@ def polish(
         part = slice(first, first + size)
         own_ridge = Ridge(ridge.unit[:, part], ridge.strength)
         parts.append(_descend(problem, starts[:, part], data[:, part], rows, own_ridge, iterations, tolerance))
-    return Polished.joined(parts)
+    return parts[0] if len(parts) == 1 else Polished.joined(parts)
 
 
-def slopes_at(problem: Problem, unit: Floats, residuals: Floats, rows: Ints, data: Floats | None = None) -> Floats:
-    """Those of the `residuals` (problems, points) at `unit` (problems, all rows), as (problems, rows, points)."""
-    nudge = np.where(unit.take(rows, axis=1) > 1 - DIFFERENCE_STEP, -DIFFERENCE_STEP, DIFFERENCE_STEP)
-    nudged = unit[:, None].repeat(len(rows), axis=1)
-    nudged[:, np.arange(len(rows)), rows] += nudge
-    slopes = problem.residuals(nudged, data)
-    slopes -= residuals[:, None]
-    slopes *= 1 / nudge[..., None]
-    return slopes
+def write_slopes(
+    problem: Problem, unit: Floats, residuals: Floats, rows: Ints, data: Floats, problems: Ints, slopes: Floats
+) -> None:
+    """For these `problems`, those of the `residuals` at `unit`, into `slopes`, which is (problems, rows, points)."""
+    own = unit.take(problems, axis=0)
+    nudges = np.where(own.take(rows, axis=1) > 1 - DIFFERENCE_STEP, -DIFFERENCE_STEP, DIFFERENCE_STEP)
+    nudged = own[:, None].repeat(len(rows), axis=1)
+    nudged[:, np.arange(len(rows)), rows] += nudges
+    compile_differences()(problems, residuals, nudges, problem.residuals(nudged, data.take(problems, axis=1)), slopes)
 
 
 def _descend(
@@ -101,7 +101,7 @@ def _descend(
         if not len(active):
             break
         if len(moved):
-            slopes[moved] = slopes_at(problem, unit[moved], residuals[moved], rows, data.take(moved, axis=1))
+            write_slopes(problem, unit, residuals, rows, data, moved, slopes)
         own, plain = data.take(active, axis=1), np.empty((len(active), len(DAMPINGS), unit.shape[1]))
         kernels.propose(active, *state, *local, untried, plain)
         bent, plain_residuals = plain.copy(), problem.residuals(plain, own)

@@ -50,7 +50,7 @@ class Problem:
         residuals, size = np.empty((sets, members, len(data))), max(self._batch // members, 1)
         for first in range(0, sets, size):
             batch = slice(first, first + size)
-            values = self.space.unscaled(unit[batch].reshape(-1, rows).T.copy())
+            values = self.space.unscaled(unit[batch].reshape(-1, rows).T)
             self._score(values, data[:, batch], residuals[batch], signed=True)
         return residuals
 
@@ -64,7 +64,7 @@ class Problem:
         return self.observations.points.of(self.totals(values))
 
     def resized(self, changes: int) -> "Problem":
-        return replace(self, space=self.space.resized(changes))
+        return self if changes == self.space.changes else replace(self, space=self.space.resized(changes))
 
     def until(self, day: float) -> "Problem":
         observations = self.observations.until(day)

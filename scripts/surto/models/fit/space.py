@@ -128,7 +128,11 @@ class ParameterSpace:
     def unscaled(self, unit: Floats) -> Floats:
         """As `decode`, with the days left where they are."""
         lower, knee, stretch = self._scales
-        return lower + knee * np.expm1(unit * stretch)
+        values = np.multiply(unit, stretch, order="C")
+        np.expm1(values, out=values)
+        values *= knee
+        values += lower
+        return values
 
     def decode(self, unit: Floats) -> Floats:
         """From (rows, particles) in the unit cube to the quantities themselves, with the changes in order."""
@@ -139,7 +143,7 @@ class ParameterSpace:
 
     def encode(self, values: Floats) -> Floats:
         lower, knee, stretch = self._scales
-        above = np.clip(values, lower, self.limits[:, 1:2]) - lower
+        above = np.minimum(np.maximum(values, lower), self.limits[:, 1:2]) - lower
         return np.minimum(np.log1p(above / np.where(knee > 0, knee, 1)) / stretch, 1)
 
     def log_volume(self, unit: Floats) -> Floats:

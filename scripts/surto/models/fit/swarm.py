@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -22,18 +22,25 @@ def swarm(losses: Callable[[Floats], Floats], starts: Floats, iterations: int, r
     # pyswarms draws from NumPy's global generator, so that is seeded, and afterwards put back as it was.
     with _global_generator:
         state = np.random.get_state()  # noqa: NPY002
-        np.random.seed(rng.integers(2**32))  # noqa: NPY002
         try:
-            bounds = (np.zeros(dimensions), np.ones(dimensions))
-            search = optimiser()(
-                particles, dimensions, OPTIONS, bounds, bh_strategy="reflective", init_pos=starts.T.copy()
-            )
+            search = _search(particles, dimensions)
+            np.random.seed(rng.integers(2**32))  # noqa: NPY002
+            search.init_pos = starts.T.copy()
+            search.reset()
+            search.reset()  # twice, as for a new one, so that a seed gives the draws that pyswarms alone would
             # Its own first velocities all point upwards.
             search.swarm.velocity = rng.uniform(-0.2, 0.2, (particles, dimensions))
             search.optimize(lambda positions: losses(positions.T), iterations, verbose=False)
         finally:
             np.random.set_state(state)  # noqa: NPY002
     return search.swarm.pbest_pos[np.argsort(search.swarm.pbest_cost, kind="stable")].T
+
+
+@lru_cache(maxsize=16)
+def _search(particles: int, dimensions: int) -> Any:
+    """Used again, since pyswarms sets up its logging five times over for each new one."""
+    bounds = (np.zeros(dimensions), np.ones(dimensions))
+    return optimiser()(particles, dimensions, OPTIONS, bounds, bh_strategy="reflective")
 
 
 @cache

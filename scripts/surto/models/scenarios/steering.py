@@ -26,20 +26,20 @@ def steered(system: System, schedule: Schedule, solution: Mapping[str, Floats], 
     # The first week is given the second's growth, since its own would carry the noise of the last count.
     goals = (solution["cases"][today] - solution["cases"][today - 1]) * ends * ends[1] / ends[0] ** 2
     candidates, draws = CANDIDATES * system.ranges[name].upper, cases.shape[1]
-    steady = {key: np.broadcast_to(rows[-1], draws) for key, rows in schedule.values.items() if not is_seed(key)}
+    steady = {key: rows[-1:] for key, rows in schedule.values.items() if not is_seed(key)}
     keys = {rest: rest, **{seed_name(each): each for each in others}}
-    state, chosen = {key: solution[each][today] for key, each in keys.items()}, []
-
-    def week(rates: Floats) -> Mapping[str, Floats]:
-        """From `state`, for each row of (rates, draws)."""
-        given = {key: np.tile(row, (1, len(rates))) for key, row in (steady | state).items()}
-        return system.solve(Schedule(given | {name: rates.reshape(1, -1)}), 7, STEPS)
-
+    state = {key: solution[each][today, None] for key, each in keys.items()}
+    layout, values = Schedule(steady | state | {name: np.zeros((1, draws))}).packed()
+    week, rates, chosen = system.solver(layout, 7, STEPS), layout.rows[name].start, []
     for goal in goals:
-        tried = week(np.outer(candidates, np.ones(draws)))["cases"]
-        chosen.append(_interpolated(goal, (tried[7] - tried[6]).reshape(-1, draws), candidates))
-        solved = week(chosen[-1][None])
-        state = {key: solved[each][7] for key, each in keys.items()}
+        trials = np.tile(values, len(candidates))
+        trials[rates] = candidates.repeat(draws)
+        tried = week(trials)["cases"]
+        values[rates] = _interpolated(goal, (tried[7] - tried[6]).reshape(-1, draws), candidates)
+        chosen.append(values[rates].copy())
+        solved = week(values)
+        for key, each in keys.items():
+            values[layout.rows[key].start] = solved[each][7]
     longer = schedule.split(today + 7.0 * np.arange(len(chosen)))
     return Schedule({**longer.values, name: np.vstack([schedule.values[name], *chosen])}, longer.days)
 
