@@ -26,6 +26,10 @@ def day_number(day: Day | date | str) -> int:
     return int(as_day(day).astype(np.int64))
 
 
+def numbered_day(number: float) -> Day:
+    return np.datetime64(int(number), "D")
+
+
 def days_between(first: Day, second: Day) -> int:
     return int((second - first) / np.timedelta64(1, "D"))
 

@@ -3,10 +3,9 @@
 import re
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from typing import Any
 
 from surto.data.municipalities import municipalities
 from surto.support.text import fold
@@ -58,6 +57,7 @@ _IRREGULAR = {
     for code in ("2201919", "2201988", "2202251", "2611533", "3117836", "3152131", "4305871", "5203939", "5203962")
 }
 _DOUBLED = str.maketrans("0123456789", "0246813579")  # the sum of the digits of twice each digit
+LEVELS = ("municipality", "health_region", "macro_region")  # the kinds that each make up a state, smallest first
 # The Ministry's groups of municipalities. By kind: the word in their ids and patterns, and that before their names.
 GROUPINGS = {"health_region": ("health", "Região de Saúde"), "macro_region": ("macro", "Macrorregião")}
 
@@ -232,11 +232,6 @@ def answers_to(region: Region, text: str) -> bool:
     if region.is_grouping:
         names += [region.id.partition("-")[2], name_key(region.name + (region.state or ""))]
     return folded in (name_key(region.id), *names)
-
-
-def is_named(region: Mapping[str, Any], text: str) -> bool:
-    """`answers_to`, for a region as the manifest or region.json holds it."""
-    return answers_to(Region(region["id"], region["name"], region["state"], region["kind"]), text)
 
 
 @cache

@@ -11,7 +11,7 @@ from surto.data.diseases import Disease
 from surto.data.grouped_counts import Grouped
 from surto.data.guesses import each_once
 from surto.data.municipalities import municipalities
-from surto.data.places import STATES, UNNAMED, Region, answers_to, best_named, identify
+from surto.data.places import LEVELS, STATES, UNNAMED, Region, answers_to, best_named, identify
 from surto.data.series import RawSeries
 from surto.ingest.assembly import populations
 from surto.ingest.assembly.caveats import Caveats
@@ -32,8 +32,6 @@ from surto.ingest.notes import config_hint, gathered, listed, number, once, once
 from surto.ingest.region_data import RegionData, sum_of
 from surto.support.errors import InputError
 from surto.support.messages import Message
-
-_LEVELS = ("municipality", "health_region", "macro_region")
 
 
 class NoData(InputError):
@@ -220,7 +218,7 @@ class Catalogue:
     def _sum(self, entry: _Entry, of_cases: bool) -> RegionData | None:
         region, inner = entry.region, [self._entries[name] for name in sorted(entry.inner)]
         # Towns, health regions and macro-regions each make up a state: only the smallest are added.
-        finest = next((kind for kind in _LEVELS if any(each.region.kind == kind for each in inner)), None)
+        finest = next((kind for kind in LEVELS if any(each.region.kind == kind for each in inner)), None)
         inner = [each for each in inner if each.region.kind == finest or not each.region.is_grouping]
         parts = [part for each in inner if (part := self._data(each, True)) and (not of_cases or has_cases(part.raw))]
         if not parts:
@@ -231,7 +229,7 @@ class Catalogue:
         whole = [by_year(part.raw) for part in parts if not part.region.is_real]
         people = max([total(real), *whole], key=lambda people: max(people.values(), default=0))
         summed = Message.of("summed", count=len(real))
-        if len(real) < (expected := self._expected(region)) and finest not in _LEVELS[1:] and not data.omits_zeros:
+        if len(real) < (expected := self._expected(region)) and finest not in LEVELS[1:] and not data.omits_zeros:
             summed = Message.undercount("summed_in_part", count=len(real), total=expected)
         notes = gathered(once_per_file(note for part in parts for note in part.notes if note != part.summed))
         return replace(data, raw=with_population(data.raw, people), notes=(summed, *data.notes, *notes), summed=summed)

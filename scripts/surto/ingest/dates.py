@@ -13,6 +13,7 @@ from surto.support.arrays import Dates
 from surto.support.errors import InputError
 from surto.support.text import fold
 
+ANY_YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"  # a pattern, for one within a text
 ORDERS = ("day-first", "month-first", "year-first")
 Readings = tuple[datetime.date | None, ...]  # one for each order
 

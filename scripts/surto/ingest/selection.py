@@ -8,7 +8,7 @@ from datetime import date
 
 import numpy as np
 
-from surto.data.calendar import as_day, day_number
+from surto.data.calendar import as_day, day_number, numbered_day
 from surto.data.counts import Window
 from surto.data.late_reports import Triangle
 from surto.data.ledger import Fate, Ledger, moved
@@ -189,14 +189,14 @@ class _Choice:
     def _dated(self, data: RegionData) -> RegionData | None:
         """As the run's dates have it, and without blank days at either edge. Earlier days stay, to inform cleaning."""
         window = self.catalogue.window
-        day = _date(window.as_of) if window.as_of < np.inf else None
+        day = numbered_day(window.as_of) if window.as_of < np.inf else None
         data = replace(data, raw=replay.brought_up_to(data.raw, day))
         data = data if day is None else self._as_of(data, day)
-        raw = data.raw.until(_date(window.end)) if window.end < np.inf else data.raw
+        raw = data.raw.until(numbered_day(window.end)) if window.end < np.inf else data.raw
         reported = {name: values for name, values in raw.reported.items() if not np.isnan(values).all()}
         if not reported and not (data.absent and len(raw.dates)):
             return None
-        raw = replace(raw, reported=reported, start=_date(window.start) if window.start > -np.inf else None)
+        raw = replace(raw, reported=reported, start=numbered_day(window.start) if window.start > -np.inf else None)
         if reported:  # the weeks that lack its state stay at the end, as unknown
             span = known_span(raw)
             raw = raw.select(slice(span.start, None) if data.absent else span)
@@ -260,13 +260,9 @@ def _day(name: str, given: date | np.datetime64 | str) -> int:
     raise InputError(f"{name} is {given!r}. Write a date, such as 2020-03-31.")
 
 
-def _date(day: float) -> np.datetime64:
-    return np.datetime64(int(day), "D")
-
-
 def _no_data(data: RegionData, window: Window) -> NoData:
     days = {"from": window.start, "up to": window.end, "as of": window.as_of}
-    asked = " ".join(f"{word} {_date(day)}" for word, day in days.items() if np.isfinite(day))
+    asked = " ".join(f"{word} {numbered_day(day)}" for word, day in days.items() if np.isfinite(day))
     return NoData(
         f"{data.region.label} has no data {asked}: they run from {data.raw.dates[0]} to {data.raw.dates[-1]}. "
         f"Change `start`{', `as_of`' if np.isfinite(window.as_of) else ''} or `end`."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surto.data.calendar import day_number, epi_weeks
+from surto.data.calendar import day_number, epi_weeks, numbered_day
 from surto.data.places import STATES, SYNTHETIC
 from surto.data.series import runs
 from surto.ingest.layouts.dataset import Dataset
@@ -39,12 +39,12 @@ def absent_states(table: Dataset) -> dict[str, list[Absence]]:
                 found[state] = [_absence(table, state, coverage.periods[first:end]) for first, end in stretches]
     if coverage.lacks and (stated := coverage.periods[coverage.periods >= coverage.lacks[1]]).size:
         state, start = coverage.lacks
-        found[state] = [Absence(stated, Message.of("outside_sinan", state=state, start=str(np.datetime64(start, "D"))))]
+        found[state] = [Absence(stated, Message.of("outside_sinan", state=state, start=str(numbered_day(start))))]
     return found
 
 
 def _absence(table: Dataset, state: str, periods: np.ndarray) -> Absence:
-    start, end = (str(np.datetime64(int(day), "D")) for day in (periods[0] - table.coverage.step + 1, periods[-1]))
+    start, end = (str(numbered_day(day)) for day in (periods[0] - table.coverage.step + 1, periods[-1]))
     note = Message.of("absent_state", source=table.name, areas=[STATES[state][1]], start=start, end=end)
     return Absence(periods, note)
 

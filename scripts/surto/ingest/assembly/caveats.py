@@ -5,6 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from surto.data.calendar import numbered_day
 from surto.data.ledger import MUCH
 from surto.data.places import STATES, Region, identify
 from surto.estimate.nowcast.triangles import WEEKS
@@ -126,4 +127,4 @@ def _gaps(piece: Piece, last: float) -> Iterator[Message]:
         known_on, end = part.table.coverage.known_on, part.table.coverage.last
         earlier = end < latest.last and known_on + CLOSED < latest.known_on < end + 7 * WEEKS
         if earlier and known_on != end and known_on < end + SETTLED:  # a file with no date has that of its end
-            yield Message.undercount("stale_year", source=part.table.name, date=str(np.datetime64(known_on, "D")))
+            yield Message.undercount("stale_year", source=part.table.name, date=str(numbered_day(known_on)))

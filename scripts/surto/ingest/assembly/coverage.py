@@ -8,6 +8,7 @@ from itertools import groupby
 
 import numpy as np
 
+from surto.data.calendar import numbered_day
 from surto.data.counts import Window
 from surto.data.late_reports import LateReports, Snapshot, Triangle, summed
 from surto.data.places import STATES, Region, identify
@@ -145,7 +146,7 @@ class Tables:
                     raw = tabulate(parts[-1:]).raw
                     _, ours, theirs = np.intersect1d(dates, raw.dates, assume_unique=True, return_indices=True)
                     counts[ours] = new_cases(raw)[theirs]
-                yield Snapshot(np.datetime64(day, "D"), dates, counts)
+                yield Snapshot(numbered_day(day), dates, counts)
 
     def _triangles_of(self, state: str) -> Mapping[str, Triangle]:
         """From all the tables, whichever regions their sources pick."""

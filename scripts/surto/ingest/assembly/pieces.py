@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 
+from surto.data.calendar import numbered_day
 from surto.data.counts import LEAD_IN, PUBLISHED, Counts
 from surto.data.grouped_counts import GroupedPart
 from surto.data.late_reports import LateReports, PublishedEstimate, Triangle
@@ -191,7 +192,7 @@ def _late(parts: Sequence[Part], triangles: dict[str, Triangle]) -> LateReports 
         for each in earlier
         if each.known_on != each.last and each.first + LEAD_IN < coverage.first and each not in current
     }
-    year_ends = tuple((np.datetime64(end, "D"), np.datetime64(day, "D")) for end, day in sorted(years))
+    year_ends = tuple((numbered_day(end), numbered_day(day)) for end, day in sorted(years))
     return LateReports(known_on, triangles, backlog_on=known_on if coverage.has_backlog else None, years=year_ends)
 
 

@@ -5,9 +5,9 @@ from collections.abc import Collection, Hashable, Iterator, Sequence
 
 import numpy as np
 
-from surto.data.calendar import epi_week
+from surto.data.calendar import epi_week, numbered_day
 from surto.data.late_reports import SAME_DAY, Snapshot
-from surto.data.places import Region
+from surto.data.places import LEVELS, Region
 from surto.estimate.nowcast.triangles import WEEKS
 from surto.ingest.assembly.indexed import Indexed
 
@@ -20,7 +20,7 @@ class Exports:
         newest = max(each.coverage.known_on for each in listed)
         copies = [copy for each in listed for day, copy in each.earlier.items() if day < each.coverage.known_on]
         for each in (*(copy for copy in copies if query_of(copy) == query_of(listed[0])), *listed):
-            by_year[epi_week(np.datetime64(each.coverage.first, "D"))[0]][each.coverage.known_on] = each
+            by_year[epi_week(numbered_day(each.coverage.first))[0]][each.coverage.known_on] = each
         # Each year's exports, oldest first. One of other weeks than the newest is no version of it.
         self._years = [
             [own[day] for day in sorted(own) if own[day].coverage.last >= own[max(own)].coverage.first]
@@ -54,7 +54,7 @@ class Exports:
                 rows = each.table.measures["new_cases"].of(each.places_of(region, towns))
                 inside = (rows.period >= first) & (rows.period <= last)
                 counts += np.bincount((rows.period[inside] - first) // step, rows.count[inside], len(counts))
-            yield Snapshot(np.datetime64(day, "D"), np.arange(first, last + 1, step).astype("datetime64[D]"), counts)
+            yield Snapshot(numbered_day(day), np.arange(first, last + 1, step).astype("datetime64[D]"), counts)
 
 
 def query_of(table: Indexed) -> Hashable:
@@ -62,5 +62,5 @@ def query_of(table: Indexed) -> Hashable:
     coverage = table.coverage
     adds_up = table.loaded.source.duplicates == "sum" or coverage.identities is not None  # lists may be of other people
     apart = table.loaded.number if adds_up else None
-    finest = next((kind for kind in ("municipality", "health_region", "macro_region") if kind in table.kinds), None)
+    finest = next((kind for kind in LEVELS if kind in table.kinds), None)
     return coverage.definition, coverage.area, coverage.step, finest, table.only, apart

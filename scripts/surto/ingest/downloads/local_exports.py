@@ -2,9 +2,7 @@
 
 from datetime import date
 
-import numpy as np
-
-from surto.data.calendar import as_date
+from surto.data.calendar import as_date, numbered_day
 from surto.ingest.downloads.copies import KEPT_FOR
 from surto.ingest.formats.containers import parts
 from surto.ingest.layouts.read import read_table
@@ -27,4 +25,4 @@ def date_to_keep(file: File, source: Source) -> date | None:
     coverages = (table.coverage for columns in found for table in read_table(columns, source))
     last = max(coverages, key=lambda coverage: coverage.last)
     growing = last.awaits_reports and last.known_on - last.last <= KEPT_FOR.days
-    return as_date(np.datetime64(last.known_on, "D")) if growing else None
+    return as_date(numbered_day(last.known_on)) if growing else None

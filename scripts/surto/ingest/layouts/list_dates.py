@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surto.data.calendar import MONDAY, SUNDAY
+from surto.data.calendar import MONDAY, SUNDAY, numbered_day
 from surto.ingest.dates import parse_dates, read_date
 from surto.ingest.headers import WEEK, WEEK_END, words
 from surto.ingest.layouts.columns import Columns
@@ -54,7 +54,7 @@ def case_dates(
         columns.guess("known_as_notified", "own_list", "columns: {report_date: null}", column=columns.named("notified"))
     began = days["date"] if same or notified is None else np.fmax(notified, days["date"])
     if entered is not None and source.mend_dates and (last := export_day(entered, began, days["date"])):
-        date, late = str(np.datetime64(int(last), "D")), int(np.sum(entered > last))
+        date, late = str(numbered_day(last)), int(np.sum(entered > last))
         columns.guess(
             "exported", "entries_stop", "mend_dates: false", column=columns.named("report_date"), date=date, rows=late
         )

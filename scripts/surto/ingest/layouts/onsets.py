@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surto.data.calendar import as_date, day_number, epi_week, epi_week_end
+from surto.data.calendar import as_date, day_number, epi_week, epi_week_end, numbered_day
 from surto.data.counts import LEAD_IN
 from surto.support.arrays import Flags
 
@@ -56,7 +56,7 @@ def onset_span(onset: np.ndarray, notified: np.ndarray, told: bool) -> tuple[int
 
 def _years(day: int) -> list[tuple[int, int]]:
     """The first and last day of its epidemiological year, and of its calendar year."""
-    date = np.datetime64(day, "D")
+    date = numbered_day(day)
     epidemiological, year = epi_week(date)[0], as_date(date).year
     start, following = (day_number(epi_week_end(epidemiological + years, 1)) - 6 for years in (0, 1))
     return [(start, following - 1), (day_number(f"{year:04}-01-01"), day_number(f"{year:04}-12-31"))]

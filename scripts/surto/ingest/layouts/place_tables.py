@@ -8,6 +8,7 @@ import numpy as np
 
 from surto.data.municipalities import municipalities
 from surto.data.places import Region, grouping, state_letters
+from surto.ingest.dates import ANY_YEAR
 from surto.ingest.formats.table import Table
 from surto.ingest.headers import meaning, words
 from surto.ingest.numbers import are_numbers, digits
@@ -19,7 +20,6 @@ _GROUPINGS = {
     "health_region": (5, re.compile(r"regional|regsaud|\bcir\b|(regiao|reg) (de )?saude|health region")),
 }
 _NAME = frozenset(("nome", "name", "no", "nm", "ds", "nomepad"))
-_YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 
 GROUP_ROLES = tuple(f"{kind}_{part}" for kind in _GROUPINGS for part in ("code", "name"))
 
@@ -73,15 +73,15 @@ def year_columns(table: Table) -> list[int]:
     spoken = " ".join((table.title, table.name, *table.header))
     if not re.search(r"popula|\bpop", fold(spoken)):
         return []
-    bare = [at for at, name in enumerate(table.header) if re.fullmatch(_YEAR, name)]
-    named = [at for at, name in enumerate(table.header) if meaning(name) == "population" and re.search(_YEAR, name)]
+    bare = [at for at, name in enumerate(table.header) if re.fullmatch(ANY_YEAR, name)]
+    named = [at for at, name in enumerate(table.header) if meaning(name) == "population" and re.search(ANY_YEAR, name)]
     return bare or (named if len(named) > 1 else [])
 
 
 def years_of(table: Table, column: str, cells: Sequence[str]) -> np.ndarray:
     """The year of each cell of a population table's column of years. If it has none, that which it names, or 0."""
-    named = (set(re.findall(_YEAR, text)) for text in (column, table.title, table.name))
+    named = (set(re.findall(ANY_YEAR, text)) for text in (column, table.title, table.name))
     default = next((int(years.pop()) for years in named if len(years) == 1), 0)
     return np.array(
-        [int(year[0]) if (year := re.search(_YEAR, digits(cell))) else default for cell in cells], dtype=np.int32
+        [int(year[0]) if (year := re.search(ANY_YEAR, digits(cell))) else default for cell in cells], dtype=np.int32
     )

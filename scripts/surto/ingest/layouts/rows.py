@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
+from surto.data.calendar import numbered_day
 from surto.data.counts import PUBLISHED, by_place
 from surto.data.ledger import Fate
 from surto.ingest.layouts.columns import Columns
@@ -74,7 +75,7 @@ class Rows:
         self.values = values
 
     def date(self, row: int) -> str:
-        return str(np.datetime64(int(self.day[row]), "D"))
+        return str(numbered_day(self.day[row]))
 
 
 @dataclass

@@ -5,10 +5,9 @@ import re
 from collections.abc import Sequence
 
 from surto.data.calendar import day_number
-from surto.ingest.dates import read_date
+from surto.ingest.dates import ANY_YEAR, read_date
 from surto.support.text import fold
 
-_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _DAY = re.compile(
     r"(?<!\d)(?:\d{4}-\d\d-\d\d|\d\d?[/.-](?:\d\d?|[a-z]{3})[/.-](?:\d{4}|\d\d)|\d\d?[º°o]? de \w+ de \d{4})(?!\d)",
     re.IGNORECASE,
@@ -28,7 +27,7 @@ def date_of_data(notes: Sequence[str], year: int) -> datetime.date | None:
     for line in notes:
         for lead, text in zip(_DAY.split(line), _DAY.findall(line), strict=False):
             lead = fold(re.split(r"\.\s+(?=[A-Z*])", lead)[-1])
-            years = [int(named) for named in _YEAR.findall(lead)]
+            years = [int(named) for named in re.findall(ANY_YEAR, lead)]
             day = read_date(re.sub(r"(?<=\d)[º°o]", "", text))[0]
             ranks = [rank for rank, pattern in enumerate(_LEADS) if pattern.search(lead)]
             last = year if "a partir" in lead or "em diante" in lead else max(years, default=year)

@@ -6,6 +6,7 @@ from itertools import chain
 
 from surto.data.counts import Definition
 from surto.data.places import UNNAMED, Region, identify
+from surto.ingest.dates import ANY_YEAR
 from surto.ingest.formats.table import Table
 from surto.ingest.headers import DEATHS, WEEK, meaning, week_number, words
 from surto.ingest.layouts.place_tables import town_codes
@@ -15,7 +16,6 @@ from surto.support.errors import InputError
 from surto.support.messages import Message
 from surto.support.text import fold
 
-_YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 _MONTH = re.compile(r"(\d{4} )?(jan|fev|mar|abr|mai|jun|jul|ago|set|out|nov|dez)[a-z]{0,6}( \d{4})?")
 _PLACES = {"resid": "residence", "res ": "residence", "infec": "infection", "notif": "notification"}
 _PLACE_SELECTIONS = "munic|uf|regi|macro|micro|capital"
@@ -35,7 +35,7 @@ def is_tabnet(table: Table) -> bool:
     ):
         return False
     # Columns with no total, such as cases and deaths, are not parts of one count.
-    parts = (re.fullmatch(_YEAR, name) or identify(name).state for name in others)
+    parts = (re.fullmatch(ANY_YEAR, name) or identify(name).state for name in others)
     return len(others) == 1 or "total" in map(str.lower, others) or any(parts)
 
 
@@ -57,7 +57,7 @@ def _column_of_weeks(table: Table) -> int | None:
 def check_period(table: Table) -> None:
     """Refuse an export that has no weeks."""
     by_month_or_year = any(
-        2 * sum(bool(_MONTH.fullmatch(fold(cell)) or re.fullmatch(_YEAR, cell)) for cell in cells) >= len(cells) > 0
+        2 * sum(bool(_MONTH.fullmatch(fold(cell)) or re.fullmatch(ANY_YEAR, cell)) for cell in cells) >= len(cells) > 0
         for cells in ([name for name in table.header[1:] if name != "Total"], table.sampled(0))
     )
     if re.search(r"Per[ií]odo ?:", table.title) or (by_month_or_year and "Total" in (*table.header, *table.sampled(0))):

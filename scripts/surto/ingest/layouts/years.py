@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from surto.data.calendar import epi_week, weeks_in_year
-from surto.ingest.dates import week_end, year_and_week
+from surto.ingest.dates import ANY_YEAR, week_end, year_and_week
 from surto.ingest.headers import words
 from surto.ingest.layouts.columns import Columns
 from surto.ingest.notes import config_hint
@@ -17,11 +17,10 @@ from surto.support.arrays import Flags
 from surto.support.errors import InputError
 from surto.support.messages import Message
 
-YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 APART = 8  # weeks with no row, between a week that has the wrong year and the rest of that year's
 
 # A whole date, as of a download, does not say of which year the data are.
-_DATE = re.compile(rf"{YEAR}[-_./]\d\d[-_./]\d\d(?!\d)|(?<!\d)\d\d?([-_./]\d\d?[-_./]| de \w+ de ){YEAR}")
+_DATE = re.compile(rf"{ANY_YEAR}[-_./]\d\d[-_./]\d\d(?!\d)|(?<!\d)\d\d?([-_./]\d\d?[-_./]| de \w+ de ){ANY_YEAR}")
 
 Week = tuple[int, int]  # its year and number
 
@@ -74,7 +73,7 @@ def dated_weeks(columns: Columns, source: Source, texts: Sequence[str]) -> tuple
 
 
 def _years_in(text: str) -> set[int]:
-    return set(map(int, re.findall(YEAR, text)))
+    return set(map(int, re.findall(ANY_YEAR, text)))
 
 
 def _with_years(columns: Columns, source: Source, texts: Sequence[str]) -> list[str]:
