@@ -155,3 +155,10 @@ def test_an_input_that_is_fixed_becomes_a_parameter():
 )
 def test_a_column_has_the_name_of_its_input_unless_another_is_given(written):
     assert parse_model("warm", CONTENT | {"inputs": written}).columns == ("heat", "rain")
+
+
+def test_a_solution_by_weeks_is_the_daily_one_on_those_days():
+    layout, values = Schedule({"beta": np.array([[0.25], [0.15]])}, np.array([[38.3]])).packed()
+    daily = SYSTEM.solver(layout, 147, 8)(values)["I"][::7]
+    assert SYSTEM.solver(replace(layout, stride=7), 147, 56)(values)["I"] == pytest.approx(daily, rel=1e-9)
+    assert SYSTEM.solver(replace(layout, stride=7), 147, 4)(values)["I"] == pytest.approx(daily, rel=0.02)

@@ -18,7 +18,7 @@ from surto.models.model import DAY_0_DATA, POPULATION, TIME, Model
 from surto.models.naming import seed_name, total_name
 
 LANES = 16  # particles that are solved side by side, in vector registers
-SIGNATURE = "i i i i i i I1 F1 i F1 F1 F1"
+SIGNATURE = "i i i i i i i I1 F1 i F1 F1 F1"
 SHARED, BY_FORMULA = -1, -2  # in place of a row, in `input_rows` below
 Part = tuple[str, ast.expr]  # of a sum, with its sign
 # Each stage's time, the weighted sum of the terms so far, and how far it goes to reach the next.
@@ -32,11 +32,12 @@ HALF_STEPS = {"now": 0, "now + half": 1, "now + h": 2}
 
 # `given` has a column a particle. Its days of change are in the rows from `dated`. `input_rows` has, for each input,
 # its row there, or SHARED for the one value in `shared`, or BY_FORMULA. Then it has, for each constant that varies, its
-# slot and the rows from one of its levels to the next. `out` is (days, outputs, particles), from `first_day`,
-# on which the initial state holds, to the day `days`. After its values, `shared` has each driver's half steps.
+# slot and the rows from one of its levels to the next. `out` is (strides + 1, outputs, particles), from
+# `first_day`, on which the initial state holds. A `stride` is so many days, and takes `steps` steps. After its values,
+# `shared` has each driver's half steps.
 TEMPLATE = """\
-def kernel(first_day, days, steps, changes, dated, varying, input_rows, shared, particles, given, out, w):
-    h = 1.0 / steps
+def kernel(first_day, stride, strides, steps, changes, dated, varying, input_rows, shared, particles, given, out, w):
+    h, per_day = stride / steps, steps / stride
     half, sixth = h / 2, h / 6
     # Hidden from the compiler, which would unroll short loops before it could vectorise them, and turn a multiply-add
     # into two additions.
@@ -57,9 +58,9 @@ def kernel(first_day, days, steps, changes, dated, varying, input_rows, shared, 
                 earliest, latest = min(earliest, given[column + i]), max(latest, given[column + i])
             w[{spans} + 2 * change], w[{spans} + 2 * change + 1] = earliest, latest
         upcoming = -1.0
-        for day in range(first_day, days + 1):
+        for row in range(strides + 1):
             for step in range(steps):
-                now = day + step * h
+                now = first_day + row * stride + step * h
                 if now + h > upcoming:
                     upcoming, begun = 1e300, 1.0 * (now > first_day)
                     for change in range(changes):
@@ -76,7 +77,7 @@ def kernel(first_day, days, steps, changes, dated, varying, input_rows, shared, 
                             new = old + apart * particles
                             for i in range(lanes):
                                 # The share of this step that lies after the change, less that of the last step.
-                                after = (now - given[column + i]) * steps
+                                after = (now - given[column + i]) * per_day
                                 share = min(max(after + 1.0, 0.0), 1.0) - min(max(after, 0.0), begun)
                                 w[slot * {lanes} + i] += share * (given[new + i] - given[old + i])
                     for i in range(lanes):
@@ -86,9 +87,9 @@ def kernel(first_day, days, steps, changes, dated, varying, input_rows, shared, 
 {others}
                 if step == 0:
                     t = now
-                    column = (day - first_day) * {outputs} * particles + first
+                    column = row * {outputs} * particles + first
 {record}
-                    if day == days:
+                    if row == strides:
                         break
                 for i in range({lanes}):
 {advance}
@@ -243,8 +244,8 @@ class _Writer:
 
     def _look_up(self, half_steps: int) -> list[str]:
         """The lines that load the drivers, so many half steps into this step."""
-        place = f"{len(self.slots) + half_steps} + 2 * ((day - first_day) * steps + step)"
-        length = "(2 * (days - first_day) * steps + 1)"
+        place = f"{len(self.slots) + half_steps} + 2 * (row * steps + step)"
+        length = "(2 * strides * steps + 1)"
         return [f"u{j} = shared[{place} + {j} * {length}]" for j in range(len(self.drivers))]
 
     def _reads_state(self, tree: ast.expr) -> bool:

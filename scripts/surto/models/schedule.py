@@ -62,6 +62,7 @@ class Layout:
     days: range  # next to each other
     height: int
     first_day: int = 0  # on which the initial counts hold, and the solution starts
+    stride: int = 1  # days from one row of the solution to the next, in which the solver takes its steps
 
     def schedule(self, values: Floats) -> Schedule:
         levels = {name: values[rows.start : rows.stop : rows.step] for name, rows in self.rows.items()}

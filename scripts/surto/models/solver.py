@@ -45,11 +45,12 @@ class Solver:
         input_rows = [rows[name].start if name in rows else elsewhere.get(name, SHARED) for name in kernel.inputs]
         varying = [(slot, name) for slot, name in enumerate(kernel.constants) if len(rows.get(name, ())) > 1]
         self._shared, self._given = shared, layout.height
-        self._shape, self._scratch = (days + 1 - layout.first_day, len(kernel.outputs)), kernel.scratch + 2 * changes
+        strides = (days - layout.first_day) // layout.stride
+        self._shape, self._scratch = (strides + 1, len(kernel.outputs)), kernel.scratch + 2 * changes
         self._source = kernel.source
-        drivers = _drivers(kernel, dated, layout.first_day, days, steps)
+        drivers = _drivers(kernel, dated, layout, strides, steps)
         self._leading = (
-            *(layout.first_day, days, steps, changes, layout.days.start, len(varying)),
+            *(layout.first_day, layout.stride, strides, steps, changes, layout.days.start, len(varying)),
             np.array(
                 [*input_rows, *(part for slot, name in varying for part in (slot, rows[name].step))], dtype=np.int64
             ),
@@ -73,12 +74,12 @@ class Solver:
 
 
 def _drivers(
-    kernel: Kernel, dated: Callable[[Floats], Mapping[str, Floats]], first_day: int, days: int, steps: int
+    kernel: Kernel, dated: Callable[[Floats], Mapping[str, Floats]], layout: Layout, strides: int, steps: int
 ) -> list[Floats]:
     """Each of the kernel's drivers, at every half step."""
     if not kernel.drivers:
         return []
-    times = first_day + np.arange(2 * (days - first_day) * steps + 1) / (2 * steps)
+    times = layout.first_day + layout.stride * np.arange(2 * strides * steps + 1) / (2 * steps)
     values = {**dated(times), TIME: times}
     with np.errstate(all="ignore"):
         return [evaluate(driver, values) for driver in kernel.drivers]

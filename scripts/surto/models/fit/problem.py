@@ -27,7 +27,8 @@ class Problem:
     observations: Observations
     space: ParameterSpace
     loss: str
-    steps: int = 2  # of the solver, a day
+    steps: int = 2  # of the solver, in a stride
+    stride: int = 1  # days. Only a model with no groups takes more, and every period must be whole strides
 
     def losses(self, unit: Floats) -> Floats:
         """The sum of the losses of each column of `unit`, which is (rows, particles) in the unit cube."""
@@ -56,7 +57,7 @@ class Problem:
 
     def totals(self, values: Floats) -> Floats:
         """The model's side of `observations.totals`, as (edges, series, particles)."""
-        days = (self.observations.edges - self.space.first_day).clip(0)
+        days = (self.observations.edges - self.space.first_day).clip(0) // self.stride
         return self.observe(values)[days][:, self._outputs, : values.shape[1]]
 
     def expected(self, values: Floats) -> Floats:
@@ -75,7 +76,8 @@ class Problem:
     @cached_property
     def observe(self) -> Callable[[Floats], Floats]:
         """From the quantities to what `system.observe` gives, up to the last day fitted."""
-        return self.system.observer(self.space.layout, self.observations.last_day, self.steps)
+        layout = replace(self.space.layout, stride=self.stride)
+        return self.system.observer(layout, self.observations.last_day, self.steps)
 
     @cached_property
     def _outputs(self) -> Ints:
@@ -90,7 +92,7 @@ class Problem:
         """The loss kernel's `points`, `rows` and `terms`."""
         observations, points = self.observations, self.observations.points
         days = observations.edges[np.column_stack([points.end, points.begin])] - self.space.first_day
-        rows = days * len(self.system.observed) + self._outputs[points.series, None]
+        rows = days // self.stride * len(self.system.observed) + self._outputs[points.series, None]
         dispersion = observations.period_dispersion[points.series]
         size = 1 / dispersion + PSEUDOCOUNT if self.loss == "negbin" else np.full(len(rows), POISSON_SIZE)
         earlier = points.scale * (points.begin != NOTHING)

@@ -1,5 +1,6 @@
 """Refit a model to resampled data."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -8,8 +9,9 @@ import numpy as np
 
 from surto.models.fit.changes import Segmentation, penalised_gain, with_one_fewer, with_one_more
 from surto.models.fit.polish import polish
+from surto.models.fit.problem import Problem
 from surto.models.fit.search import Fit
-from surto.models.fit.windows import polish_by_windows
+from surto.models.fit.windows import is_separable, polish_by_windows
 from surto.models.uncertainty.draws import Draws
 from surto.models.uncertainty.resampling import resample
 from surto.support.arrays import Flags, Floats
@@ -19,6 +21,7 @@ CHUNK, GROUPED_CHUNK = 200, 50
 TRIAL_ITERATIONS = 6  # from each optimum, before the one that does best is taken to the end
 REFIT_TOLERANCE = 0.01  # of a point's mean loss: a refit ends when a step gains less
 SOLVER_SHARE = 0.1  # of the noise's standard deviation, by which a longer step may move any point
+WEEKLY_STEPS = 4  # the fewest of the solver in a week; with two, intervals come out some 2% narrower
 MIN_ODDS = 0.15  # a change with lower odds gains no more than one does in pure noise
 MAX_UNCERTAIN_CHANGES = 3  # with more changes, whether any one is real adds little to the intervals
 
@@ -67,12 +70,22 @@ def _coarsened(fit: Fit) -> Fit:
     """The fit, with the solver's longest step whose error is small beside the replicates' noise."""
     unit, expected = fit.problem.space.encode(fit.values).T[None], fit.problem.expected(fit.values)
     problem = fit.problem
-    while problem.steps > 1:
-        coarser = replace(problem, steps=problem.steps // 2)
+    for coarser in _longer_steps(problem):
         if np.max(coarser.residuals(unit, expected) ** 2) > SOLVER_SHARE**2 * fit.loss:
             break
         problem = coarser
     return replace(fit, problem=problem)
+
+
+def _longer_steps(problem: Problem) -> Iterator[Problem]:
+    """Halving their number down to one a day; then a few a week, if whole weeks are fitted and no other rate is.
+
+    A replicate could take such a rate to where it is too fast for steps that suit the best fit.
+    """
+    while problem.steps > 1:
+        yield (problem := replace(problem, steps=problem.steps // 2))
+    if is_separable(problem) and not (problem.observations.edges % 7).any():
+        yield replace(problem, steps=WEEKLY_STEPS, stride=7)
 
 
 def _refit(fit: Fit, data: Floats, centres: Floats) -> tuple[Floats, Flags]:
