@@ -63,8 +63,8 @@ class RegionResult:
         return self.summary.kind == "simulation"
 
     def observed(self, series: str) -> Curve:
-        """The cleaned values of a series, or another column of series.csv."""
-        return self._columns[OBSERVED.get(series, series)]
+        """The cleaned values of a series, or another column of series.csv. A simulation's own curves have none."""
+        return self._columns.get(OBSERVED.get(series, series), Curve([], []))
 
     @cached_property
     def _columns(self) -> dict[str, Curve]:
