@@ -23,6 +23,8 @@ SETTLED = 56  # days after a year's end by which nine in ten of its last cases h
 
 
 class Caveats:
+    """The notes on each region of one disease's tables."""
+
     def __init__(self, tables: Tables) -> None:
         self._tables, self._numbered = tables, tables.numbered
         self._lacks_onsets = cache(lacks_last_years_onsets)

@@ -14,9 +14,9 @@ from surto.data.late_reports import LateReports, Snapshot, Triangle, summed
 from surto.data.places import STATES, Region, identify
 from surto.data.running_totals import new_cases
 from surto.estimate.nowcast.triangles import WEEKS
-from surto.ingest.assembly.copies import are_copies
 from surto.ingest.assembly.indexed import Indexed, lies_in
 from surto.ingest.assembly.join import has_cases, join
+from surto.ingest.assembly.overlaps import are_copies
 from surto.ingest.assembly.pieces import Part, Piece, newest, tabulate
 from surto.ingest.assembly.snapshots import Exports, query_of
 from surto.ingest.assembly.year_ends import counted_once, sharing_weeks

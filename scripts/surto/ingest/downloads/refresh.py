@@ -31,12 +31,15 @@ def refresh_sources(
         for source, own in zip(sources, items, strict=True):
             _take_first_copies(own, partial(read_file, source=source, wanted=lambda place: False))
         new = {each: source for source, own in zip(sources, items, strict=True) for each in _downloads(own) if each.new}
-
         keeps_earlier = cache(lambda download: _shows_reporting_delays(download, new[download]))
 
+        def file_of(item: Item, chosen: Collection[Download]) -> File | None:
+            if isinstance(item, Download) and item in chosen:
+                return item.as_if_taken(keeps_earlier(item))
+            return _file(item)
+
         def read_with(chosen: Collection[Download]) -> Extents:
-            tried = {id(each): each.as_if_taken(keeps_earlier(each)) for each in chosen}
-            files = ([file for item in own if (file := tried.get(id(item)) or _file(item))] for own in items)
+            files = ([file for item in own if (file := file_of(item, chosen))] for own in items)
             return read(list(zip(sources, files, strict=True)))
 
         if new:
