@@ -27,6 +27,8 @@ class Config(OfficeConfig, ModelsConfig, DataConfig):
     """The language of the reports. Tables are the same in both."""
     figures: Annotated[list[Literal["png", "pdf", "svg"]], BeforeValidator(as_list)] = Field(default_factory=list)
     """The formats in which figures are also [saved as files](reports.md#figures-as-files)."""
+    region_tables: bool = True
+    """Whether [each region's tables](results.md#a-region) are published beside its page."""
     boundaries: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
     """[Shapes for the maps](reports.md#boundaries): files, URLs or built-in names. By default, states are tiles."""
     seed: int = Field(1, ge=0, lt=2**32)

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from surto.data.key import Key
 from surto.data.places import slug
+from surto.results.packed import packed_tables
+from surto.support.tables import Folder
 
 RESULTS = Path("results")
 INDEX = RESULTS / "index.html"
@@ -71,9 +73,14 @@ class RegionFiles:
 
     id: str
     root: Path = RESULTS
+    packed: bool = False  # its tables are not published
 
     def result(self, *parts: str) -> Path:
         return self.root.joinpath("regions", self.id, *parts)
+
+    def tables(self, label: str = "") -> Folder:
+        """Of the region, or of one of its models."""
+        return packed_tables(self.result(), label) if self.packed else self.result(label)
 
     def work(self, name: str = "") -> Path:
         return self.root.joinpath("work", "regions", self.id, name)
@@ -131,10 +138,11 @@ class Folders:
 
     by_disease: bool = False  # each disease has a folder, laid out as results/ is for one
     backtest: bool = False
+    packed: bool = False  # the regions' tables are not published
 
     def root(self, disease: str) -> Path:
         root = disease_root(disease) if self.by_disease else RESULTS
         return root / BACKTEST.name if self.backtest else root
 
     def files(self, key: Key) -> RegionFiles:
-        return RegionFiles(key.region, self.root(key.disease))
+        return RegionFiles(key.region, self.root(key.disease), self.packed)

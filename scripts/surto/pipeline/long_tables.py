@@ -35,7 +35,7 @@ def write_long_tables(keys: Sequence[Key], folders: Folders) -> list[Path]:
 def _row_groups(schema: Schema[Any], keys: Sequence[Key], folders: Folders) -> Iterator[pa.Table]:
     for first in range(0, len(keys), REGIONS_AT_ONCE):
         some = keys[first : first + REGIONS_AT_ONCE]
-        table, rows = schema.read_arrow([folders.files(key).result() for key in some])
+        table, rows = schema.read_arrow([folders.files(key).tables() for key in some])
         owners = np.repeat(np.arange(len(some)), rows)
         table = table.add_column(0, "disease", pa.array([key.disease for key in some]).take(owners))
         yield table.add_column(0, "region", pa.array([key.region for key in some]).take(owners)).combine_chunks()

@@ -16,7 +16,7 @@ from surto.pipeline import layout
 from surto.pipeline.code import code_hash
 from surto.support.files import sha256_of, update_text
 
-_DATA = (*DataConfig.model_fields, "simulations")
+_DATA = (*DataConfig.model_fields, "simulations", "region_tables")
 _FIT = ("models", "rt", "seed")
 _FORECAST = (*_FIT, "forecast")
 _PAGES = ("language", "figures")

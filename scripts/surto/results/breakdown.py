@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from surto.data.counts import LEAD_IN
 from surto.data.groups import PENDING, UNKNOWN, BreakdownRow
 from surto.data.key import EVERYONE
 from surto.results.schemas import BREAKDOWN
+from surto.support.tables import Folder
 
 LEAD_IN_WEEK = 52 - LEAD_IN // 7  # from which a year's cases may be only those that were notified in the next
 
@@ -53,5 +53,5 @@ class Breakdown:
         return self.share("agent", PENDING) or self.share("agent", UNKNOWN)
 
 
-def read_breakdown(folder: Path) -> Breakdown:
+def read_breakdown(folder: Folder) -> Breakdown:
     return Breakdown(BREAKDOWN.read(folder))

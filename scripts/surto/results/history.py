@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from surto.results.forecast import QUANTILES
+from surto.results.packed import tables_of
 from surto.results.records import Record, Stored, keep_aside
 from surto.results.schemas import FORECAST, FORECAST_HISTORY, HISTORY
 from surto.results.summary import Summary
@@ -43,7 +44,7 @@ def record(folder: Path, summary: Summary, *, replay: bool = False) -> None:
         return
     news = latest <= day <= limit
     # The forecast goes first: a replay that is killed in between is then taken up again.
-    forecast = [(FORMAT, *row) for row in FORECAST.read(folder) if row.output_type_id in QUANTILES]
+    forecast = [(FORMAT, *row) for row in FORECAST.read(tables_of(folder)) if row.output_type_id in QUANTILES]
     _add(FORECASTS, folder, forecasts, forecast, replace=news)
     first = (day in entries and entries[day].first_alert) or summary.alert or UNKNOWN
     cells = vars(summary) | {"format": FORMAT, "last_date": day, "first_alert": first if news else ""}

@@ -12,6 +12,7 @@ from typing_extensions import TypedDict
 from surto.models.naming import BASELINE_NAME, HELD_NAME
 from surto.results import schemas
 from surto.results.curve import Curve
+from surto.results.packed import tables_of
 from surto.support.files import load
 from surto.support.messages import Message
 from surto.support.tables import grouped
@@ -109,12 +110,13 @@ class ModelResult:
         return self.curves.get((series, scenario, group), Curve([], []))
 
 
-def read_model(folder: Path) -> ModelResult | None:
-    if not (path := folder / "diagnostics.json").exists():
+def read_model(region: Path, label: str) -> ModelResult | None:
+    if not (path := region / label / "diagnostics.json").exists():
         return None
+    folder = tables_of(region, label)
     fitted = schemas.PARAMETERS.read(folder), schemas.TRAJECTORIES.read(folder), schemas.RESIDUALS.read(folder)
     explored = schemas.SCENARIOS.read(folder), schemas.PROFILES.read(folder), schemas.SENSITIVITY.read(folder)
-    return ModelResult(folder.name, load(path, Diagnostics), *fitted, *explored)
+    return ModelResult(label, load(path, Diagnostics), *fitted, *explored)
 
 
 def rivals(models: Sequence[Diagnostics]) -> list[Diagnostics]:

@@ -16,6 +16,7 @@ from surto.results.curve import Curve
 from surto.results.forecast import ForecastNotes, ForecastWeek, forecast_weeks
 from surto.results.model import ModelResult, read_model
 from surto.results.nowcast import NowcastNotes
+from surto.results.packed import tables_of
 from surto.results.quality import Quality, quality_of
 from surto.results.region import RegionInfo
 from surto.results.strata import StratumResult, read_strata
@@ -118,25 +119,26 @@ def read_result(folder: Path) -> RegionResult:
     """Any file may be absent, as those of a stage that failed are."""
     about = load_or(folder / "region.json", RegionInfo(folder.name, folder.name), upgraded_region)
     summary = load_or(folder / "summary.json", Summary.of(about))
+    tables = tables_of(folder)
     return RegionResult(
         about=about,
         summary=summary,
-        series=schemas.SERIES.read(folder),
-        repairs=schemas.REPAIRS.read(folder),
-        nowcast=schemas.NOWCAST.read(folder),
+        series=schemas.SERIES.read(tables),
+        repairs=schemas.REPAIRS.read(tables),
+        nowcast=schemas.NOWCAST.read(tables),
         remarks=load_or(folder / "nowcast.json", NowcastNotes(), upgraded_nowcast).remarks,
-        control=schemas.CONTROL.read(folder),
-        rt=schemas.RT.read(folder),
-        forecast=schemas.FORECAST.read(folder),
+        control=schemas.CONTROL.read(tables),
+        rt=schemas.RT.read(tables),
+        forecast=schemas.FORECAST.read(tables),
         forecast_notes=load_or(folder / "forecast.json", ForecastNotes(), upgraded_forecast),
-        forecast_record=schemas.FORECAST_RECORD.read(folder),
-        season=schemas.SEASON.read(folder),
+        forecast_record=schemas.FORECAST_RECORD.read(tables),
+        season=schemas.SEASON.read(tables),
         history=history.FIGURES.read(folder),
         forecast_history=history.past_forecasts(folder),
-        next_season=schemas.NEXT_SEASON.read(folder),
-        breakdown=read_breakdown(folder),
-        strata=read_strata(folder),
-        bed_rows=schemas.BEDS_AHEAD.read(folder),
+        next_season=schemas.NEXT_SEASON.read(tables),
+        breakdown=read_breakdown(tables),
+        strata=read_strata(tables),
+        bed_rows=schemas.BEDS_AHEAD.read(tables),
         bed_basis=load_or(folder / BASIS_FILE, BedBasis()),
-        models=[model for label in summary.models if (model := read_model(folder / label))],
+        models=[model for label in summary.models if (model := read_model(folder, label))],
     )

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from surto.data.strata import StratumRow
 from surto.results.schemas import STRATA
-from surto.support.tables import grouped
+from surto.support.tables import Folder, grouped
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class StratumResult:
         return next((row for row in reversed(self.past) if math.isfinite(row.estimate)), None)
 
 
-def read_strata(folder: Path) -> list[StratumResult]:
+def read_strata(folder: Folder) -> list[StratumResult]:
     return [
         StratumResult(by, group, [row for row in rows if not row.horizon], [row for row in rows if row.horizon])
         for (by, group), rows in grouped(STRATA.read(folder), "by", "group").items()

@@ -30,20 +30,20 @@ FEWEST_CASES = 30  # with fewer, a share that the user gave is the better guide
 def bed_tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
     """Where several entries of `admissions` apply, the later wins."""
     given = {key: span for entry in applying(config.admissions, region) for key, span in entry.spans().items()}
-    if region.estimated and (given or files.result(BREAKDOWN.file).exists()):
-        outputs = [files.result(BEDS_AHEAD.file), files.result(BASIS_FILE)]
-        uses = [*forecast_files(files), files.result(BREAKDOWN.file)]
+    if region.estimated and (given or (files.tables() / BREAKDOWN.file).exists()):
+        outputs = [files.tables() / BEDS_AHEAD.file, files.result(BASIS_FILE)]
+        uses = [*forecast_files(files), files.tables() / BREAKDOWN.file]
         yield Task("beds", run, (given, config.seed), [files.series], outputs, uses)
 
 
 def run(files: RegionFiles, given: Mapping[str, Span], seed: int) -> None:
-    share = listed_share(read_breakdown(files.result()))
+    share = listed_share(read_breakdown(files.tables()))
     if "share" in given and not (share and share.cases and share.cases >= FEWEST_CASES):
         share = Share(given["share"])
     icu_share = Share(given["icu_share"]) if "icu_share" in given else None
     basis = BedBasis(share, given.get("stay"), icu_share, given.get("icu_stay"))
     rng = np.random.default_rng(seeded(seed, files.id, "beds"))
-    BEDS_AHEAD.write(files.result(), _rows(files, basis, rng) if share or icu_share else [])
+    BEDS_AHEAD.write(files.tables(), _rows(files, basis, rng) if share or icu_share else [])
     publish(files.result(BASIS_FILE), basis)
 
 
@@ -58,7 +58,7 @@ def listed_share(breakdown: Breakdown) -> Share | None:
 
 def _rows(files: RegionFiles, basis: BedBasis, rng: np.random.Generator) -> Iterator[tuple[Any, ...]]:
     """Each forecast week's admissions, and the beds in use on a day of it. Both are Poisson about their means."""
-    saturdays = [week.date for week in forecast_weeks(FORECAST.read(files.result()))["cases"]]
+    saturdays = [week.date for week in forecast_weeks(FORECAST.read(files.tables()))["cases"]]
     coming = read_coming_cases(files, load(files.series, Series), as_day(saturdays[-1])) if saturdays else None
     if not coming:
         return

@@ -16,9 +16,9 @@ from surto.support.files import load, publish, save
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
     yield Task("describe", describe, (region,), [], [files.result("region.json")])
     if not region.simulated:
-        outputs = [files.cleaned, files.result(SERIES.file), files.result(REPAIRS.file)]
+        outputs = [files.cleaned, files.tables() / SERIES.file, files.tables() / REPAIRS.file]
         outputs += [files.members] if region.members else []
-        outputs += [files.result(BREAKDOWN.file)] if region.listed else []
+        outputs += [files.tables() / BREAKDOWN.file] if region.listed else []
         yield Task("clean", run, (region.listed,), [files.raw], outputs)
 
 
@@ -32,7 +32,7 @@ def run(files: RegionFiles, listed: bool) -> None:
     save(files.cleaned, series)
     if reported.members:
         save(files.members, Members(tuple((member, prepare(raw)) for member, raw in reported.members)))
-    SERIES.write_columns(files.result(), [series_columns(reported.raw, series)])
-    REPAIRS.write(files.result(), REPAIRS.from_objects(series.repairs))
+    SERIES.write_columns(files.tables(), [series_columns(reported.raw, series)])
+    REPAIRS.write(files.tables(), REPAIRS.from_objects(series.repairs))
     if listed:
-        BREAKDOWN.write(files.result(), reported.breakdown)
+        BREAKDOWN.write(files.tables(), reported.breakdown)

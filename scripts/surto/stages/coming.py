@@ -12,13 +12,13 @@ from surto.support.arrays import Day
 
 
 def forecast_files(files: RegionFiles) -> list[Path]:
-    return [files.result(FORECAST.file), files.result(SEASON.file)]
+    return [files.tables() / FORECAST.file, files.tables() / SEASON.file]
 
 
 def read_coming_cases(files: RegionFiles, series: Series, end: Day) -> ComingCases | None:
     """None without a forecast. In the weeks that both have, the forecast outranks the season's outlook."""
-    if not (forecast := forecast_weeks(FORECAST.read(files.result()))["cases"]):
+    if not (forecast := forecast_weeks(FORECAST.read(files.tables()))["cases"]):
         return None
-    weeks: list[SeasonRow | ForecastWeek] = [*SEASON.read(files.result()), *forecast]
+    weeks: list[SeasonRow | ForecastWeek] = [*SEASON.read(files.tables()), *forecast]
     given = {as_day(each.date): (each.lower, each.lower_50, each.median, each.upper_50, each.upper) for each in weeks}
     return coming_cases(series, given, end)

@@ -18,11 +18,11 @@ def exploration_tasks(files: RegionFiles, choice: Choice, config: Config) -> Ite
     label = choice.label
     needs = [*choice.needs(files), files.result(label, "fit.json")]
     if config.profiles:
-        outputs = [files.result(label, PROFILES.file)]
+        outputs = [files.tables(label) / PROFILES.file]
         yield Task(f"profiles-{label}", write_profiles, (choice, config.profiles), needs, outputs)
     if config.sensitivity:
         ranges = {} if config.sensitivity is True else config.sensitivity
-        outputs = [files.result(label, SENSITIVITY.file)]
+        outputs = [files.tables(label) / SENSITIVITY.file]
         yield Task(f"sensitivity-{label}", write_sensitivity, (choice, ranges), needs, outputs)
 
 
@@ -31,7 +31,7 @@ def write_profiles(files: RegionFiles, choice: Choice, names: Sequence[str]) -> 
     fit = _fit(files, choice)
     own = [name for name in fit.problem.space.fitted if name in names or plain_name(name) in names]
     rows = [(name, *row) for name in own for row in zip(*(part.tolist() for part in profile(fit, name)), strict=True)]
-    PROFILES.write(files.result(choice.label), rows)
+    PROFILES.write(files.tables(choice.label), rows)
 
 
 def write_sensitivity(files: RegionFiles, choice: Choice, ranges: Ranges) -> None:
@@ -40,7 +40,7 @@ def write_sensitivity(files: RegionFiles, choice: Choice, ranges: Ranges) -> Non
     known = quantities(fit)
     own = {name: ranges[key] for name in known for key in (plain_name(name), name) if key in ranges}
     rows = sensitivity(fit, choice.rng(files, "sensitivity"), own) if own or not ranges else []
-    SENSITIVITY.write(files.result(choice.label), rows)
+    SENSITIVITY.write(files.tables(choice.label), rows)
 
 
 def _fit(files: RegionFiles, choice: Choice) -> Fit:

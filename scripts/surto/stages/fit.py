@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ from surto.pipeline.loop import Task
 from surto.results.region import RegionInfo
 from surto.stages.problems import Choice, choices
 from surto.support.arrays import Floats
-from surto.support.files import load, publish, sha256_of
+from surto.support.files import load, publish, written_bytes
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class FitRecord:
 
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
     for choice in choices(region, config):
-        needs = [*choice.needs(files), files.result("series.csv")]
+        needs = [*choice.needs(files), files.tables() / "series.csv"]
         yield Task(f"fit-{choice.label}", run, (choice,), needs, [files.result(choice.label, "fit.json")])
 
 
@@ -80,7 +81,7 @@ def run(files: RegionFiles, choice: Choice) -> None:
         settings=settings | {key: Path(settings[key]).name for key in ("name", "rt_table") if settings[key]},
         seed=choice.seed,
         versions=versions(),
-        input_hash=sha256_of(files.result("series.csv")),
+        input_hash=sha256(written_bytes(files.tables() / "series.csv")).hexdigest(),
         changes=found.problem.space.changes,
         steps_per_day=found.problem.steps,
         optima=found.optima.T,

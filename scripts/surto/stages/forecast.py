@@ -28,7 +28,7 @@ from surto.stages import strata
 from surto.stages.problems import for_disease
 from surto.support.files import load, publish, save
 
-OTHER_FILES = ("forecast.json", FORECAST_HUB.file, FORECAST_RECORD.file, SEASON.file, NEXT_SEASON.file)
+OTHER_TABLES = (FORECAST_HUB, FORECAST_RECORD, SEASON, NEXT_SEASON)
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,10 @@ class Forecaster:
 
 
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
-    forecaster, table = Forecaster.of(region, config), files.result(FORECAST.file)
+    forecaster, table = Forecaster.of(region, config), files.tables() / FORECAST.file
     if region.estimated:
-        outputs = [files.prediction, table, *map(files.result, OTHER_FILES)]
+        outputs = [files.prediction, table, files.result("forecast.json")]
+        outputs += [files.tables() / each.file for each in OTHER_TABLES]
         yield Task("forecast", run, (forecaster,), [files.series, files.raw, *forecaster.files], outputs)
     elif not region.simulated and not region.absent:
         yield Task("forecast", warn_only, (), [files.series, files.raw], [files.prediction, table])
@@ -86,11 +87,11 @@ def run(files: RegionFiles, forecaster: Forecaster) -> None:
     whole = coming.whole if coming else None
     notes = ForecastNotes(prediction.messages, outlook, prediction.models_used, whole, prediction.schooling)
     publish(files.result("forecast.json"), notes)
-    NEXT_SEASON.write(files.result(), NEXT_SEASON.from_arrays(coming.columns) if coming else [])
-    FORECAST.write(files.result(), forecast_rows(prediction, files.id))
-    FORECAST_HUB.write(files.result(), forecast_rows(prediction, files.id, first_horizon=0))
-    FORECAST_RECORD.write(files.result(), past)
-    SEASON.write(files.result(), SEASON.from_arrays(season_columns(season)) if season else [])
+    NEXT_SEASON.write(files.tables(), NEXT_SEASON.from_arrays(coming.columns) if coming else [])
+    FORECAST.write(files.tables(), forecast_rows(prediction, files.id))
+    FORECAST_HUB.write(files.tables(), forecast_rows(prediction, files.id, first_horizon=0))
+    FORECAST_RECORD.write(files.tables(), past)
+    SEASON.write(files.tables(), SEASON.from_arrays(season_columns(season)) if season else [])
 
 
 def warn_only(files: RegionFiles) -> None:
@@ -106,7 +107,7 @@ def without_forecasts(series: Series, context: Context) -> Prediction:
 
 
 def leave_blank(files: RegionFiles) -> None:
-    FORECAST.write(files.result(), [])
+    FORECAST.write(files.tables(), [])
 
 
 def forecast_rows(prediction: Prediction, location: str, first_horizon: int = 1) -> list[tuple[Any, ...]]:

@@ -109,13 +109,13 @@ def folders_for(series: Sequence[RegionData], config: Config) -> Folders:
     """Diseases get a folder each if the config names several, or if a region has several."""
     named = {load_disease(name).name for name in config.named_diseases}
     if len(named) < 2 and len({data.region.id for data in series}) == len(series):
-        return Folders()
+        return Folders(packed=not config.region_tables)
     taken = {layout.RESULTS / name for name in ("", *layout.RESERVED)}
     for name in sorted({data.key.disease for data in series}):
         if (root := disease_root(name)) in taken:
             raise InputError(f"The disease {name!r} cannot have the folder {root}. Give it another `name` in its file.")
         taken.add(root)
-    return Folders(by_disease=True)
+    return Folders(by_disease=True, packed=not config.region_tables)
 
 
 def stored(series: Sequence[RegionData], folders: Folders, regions: Sequence[RegionInfo] = ()) -> dict[str, str]:

@@ -12,13 +12,17 @@ from surto.models.naming import DATED, split_name
 from surto.models.scenarios.projection import Outcome, Trajectories
 from surto.models.uncertainty.draws import summarise
 from surto.models.uncertainty.parameters import Estimate
+from surto.pipeline.layout import RegionFiles
 from surto.results.model import Description, Meaning
 from surto.results.schemas import MODEL_RT, PARAMETERS, RESIDUALS, SCENARIOS, TRAJECTORIES
-from surto.support.tables import Columns
-
-FILES = (PARAMETERS.file, TRAJECTORIES.file, RESIDUALS.file, SCENARIOS.file, MODEL_RT.file, "diagnostics.json")
+from surto.support.tables import Columns, Folder
 
 Row = Sequence[Any]
+
+
+def model_files(files: RegionFiles, label: str) -> list[Path]:
+    tables = [files.tables(label) / each.file for each in (PARAMETERS, TRAJECTORIES, RESIDUALS, SCENARIOS, MODEL_RT)]
+    return [*tables, files.result(label, "diagnostics.json")]
 
 
 @dataclass
@@ -46,7 +50,7 @@ class Tables:
         return str(self.start + round(day)) if np.isfinite(day) else None
 
     def write(
-        self, folder: Path, estimates: Iterable[Estimate], residuals: Iterable[Row], rt: Iterable[Columns]
+        self, folder: Folder, estimates: Iterable[Estimate], residuals: Iterable[Row], rt: Iterable[Columns]
     ) -> None:
         PARAMETERS.write(folder, map(self._parameter, estimates))
         TRAJECTORIES.write(folder, self.trajectories)

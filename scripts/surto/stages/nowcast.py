@@ -19,7 +19,7 @@ from surto.support.files import load, save
 
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
     if not region.simulated:
-        outputs = [files.series, files.result(NOWCAST.file), files.result("nowcast.json")]
+        outputs = [files.series, files.tables() / NOWCAST.file, files.result("nowcast.json")]
         yield Task("nowcast", run, (config.seed if region.late else 0,), [files.raw, files.cleaned], outputs)
 
 
@@ -27,7 +27,7 @@ def run(files: RegionFiles, seed: int) -> None:
     found = completed(files.id, load(files.cleaned, Series), load_reported(files).raw.late, seed)
     save(files.series, found.series)
     save(files.result("nowcast.json"), NowcastNotes(found.remarks))
-    NOWCAST.write_columns(files.result(), found.tables)
+    NOWCAST.write_columns(files.tables(), found.tables)
 
 
 def completed(region: str, series: Series, late: LateReports | None, seed: int) -> Nowcast:

@@ -40,7 +40,7 @@ from surto.stages.bootstrap import load_draws
 from surto.stages.coming import forecast_files, read_coming_cases
 from surto.stages.exploration import exploration_tasks
 from surto.stages.fit import load_fit
-from surto.stages.model_tables import FILES, Row, Tables, description
+from surto.stages.model_tables import Row, Tables, description, model_files
 from surto.stages.problems import Choice, choices
 from surto.stages.simulation import simulate
 from surto.support.arrays import Floats
@@ -51,14 +51,14 @@ from surto.support.tables import Columns
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
     if simulated := simulation(region, config):
         for entry in simulated.models:
-            outputs = [files.result(entry.label, name) for name in FILES]
+            outputs = model_files(files, entry.label)
             yield Task(f"simulate-{entry.label}", simulate, (entry, simulated, config.seed), entry.files(), outputs)
     yield from bed_tasks(region, files, config)
     for choice in choices(region, config):
         parameters = choice.entry.model().parameters
         scenarios = [each for each in applying(config.scenarios, region) if each.applies(choice.label, parameters)]
         needs = [*choice.needs(files), *(files.result(choice.label, name) for name in ("fit.json", "draws.npz"))]
-        outputs = [files.result(choice.label, name) for name in FILES]
+        outputs = model_files(files, choice.label)
         arguments, uses = (choice, scenarios, capacity(region, config)), forecast_files(files) if choice.default else []
         yield Task(f"project-{choice.label}", run, arguments, needs, outputs, uses)
         yield from exploration_tasks(files, choice, config)
@@ -86,7 +86,7 @@ def run(files: RegionFiles, choice: Choice, scenarios: Sequence[Scenario], capac
     r0 = default_r0(fit, draws.schedule, baseline, series.disease) if choice.default else None
     found = estimates(draws, r0.values, generation) if r0 else estimates(draws)
     rt = _rt(draws, generation, baseline, series, label)
-    tables.write(files.result(label), found, _residuals(fit, series.step), rt)
+    tables.write(files.tables(label), found, _residuals(fit, series.step), rt)
     weeks = diagnostics.by_kind(diagnostics.weeks(fit.problem, fit.values, series))
     criterion, compared_on = diagnostics.criterion(fit, series) or (None, None)
     borrowed = borrowed_rates(system.model, series.disease)

@@ -32,7 +32,7 @@ def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Ta
     region = replace(region, skip_models=why_no_models(region, config))
     failure, replay = next(failures(files, ESTIMATING), None), config.as_of is not None
     arguments = (region, labels, config.rt, capacity(region, config), failure, replay)
-    summary_files, histories = [files.result("summary.json"), files.result("rt.csv")], history.files(files.result())
+    summary_files, histories = [files.result("summary.json"), files.tables() / "rt.csv"], history.files(files.result())
     yield Task("summary", summary.run, arguments, [], summary_files, summary.inputs(files, labels), keeps=histories)
 
     # Hashes and dates of download are left out here, so that the page is redone only if this region's data changed.
@@ -54,7 +54,8 @@ def run(
 ) -> None:
     provenance = replace(provenance, sources=credits_of(files.root))
     result = replace(read_result(files.result()), guesses=guesses)
-    write_text(files.result("report.html"), render_region(result, language, provenance, formats))
+    page = render_region(result, language, provenance, formats, tables=not files.packed)
+    write_text(files.result("report.html"), page)
 
 
 def draw(files: RegionFiles, language: str, credits: Sequence[Credit], formats: Sequence[str]) -> None:

@@ -20,7 +20,7 @@ LEVEL = "level.json"
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
     if region.estimated:
         yield Task("rt", run, (config.rt,), [files.series], [files.transmission, files.rt_rows])
-        yield Task("level", run_level, (), [files.series], [files.work(LEVEL), files.result(CONTROL.file)])
+        yield Task("level", run_level, (), [files.series], [files.work(LEVEL), files.tables() / CONTROL.file])
 
 
 def run(files: RegionFiles, rt: Rt) -> None:
@@ -31,5 +31,5 @@ def run(files: RegionFiles, rt: Rt) -> None:
 
 def run_level(files: RegionFiles) -> None:
     found = level(load(files.series, Series))
-    CONTROL.write_columns(files.result(), [vars(found.control)] if found.control else [])
+    CONTROL.write_columns(files.tables(), [vars(found.control)] if found.control else [])
     save(files.work(LEVEL), replace(found, control=None))

@@ -46,7 +46,7 @@ def simulate(files: RegionFiles, entry: ModelEntry, simulation: Simulation, seed
         curves = _curves(outcome.trajectories, shown, system)
         replicates = next(iter(curves.values())).shape[1] - 1
         tables.add(outcome, reported_curves(outcome.trajectories, model.observations, 1, from_first_case=True) | curves)
-    tables.write(files.result(label), implied(system, schedule), [], [])
+    tables.write(files.tables(label), implied(system, schedule), [], [])
     span, described = (as_date(start), as_date(start + days)), description(entry.name, model)
     notes = [*assumptions(model, {}, start, days), *(note for each in scenarios for note in each.starts_kept(model))]
     summary = Diagnostics(

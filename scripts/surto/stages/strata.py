@@ -27,13 +27,13 @@ from surto.support.tables import grouped
 def tasks(region: RegionInfo, files: RegionFiles, config: Config) -> Iterator[Task]:
     if region.strata and region.estimated:
         arguments = (config.forecast.weeks, config.rt, config.seed, region.smallest_group or 0)
-        needs = [files.raw, files.series, files.result(NOWCAST.file), files.prediction]
-        yield Task("strata", run, arguments, needs, [files.result(STRATA.file)])
+        needs = [files.raw, files.series, files.tables() / NOWCAST.file, files.prediction]
+        yield Task("strata", run, arguments, needs, [files.tables() / STRATA.file])
 
 
 def run(files: RegionFiles, horizon: int, rt: Rt, seed: int, smallest: int) -> None:
     reported, series, total = load_reported(files), load(files.series, Series), load(files.prediction, Prediction)
-    weeks = [Week(np.datetime64(row.date), *row[1:]) for row in NOWCAST.read(files.result()) if row.series == "cases"]
+    weeks = [Week(np.datetime64(row.date), *row[1:]) for row in NOWCAST.read(files.tables()) if row.series == "cases"]
     predict_group = partial(predict, weeks=horizon, context=load_context(reported.context))
     strata = load(Path(reported.strata), Strata) if reported.strata else Strata(series.dates, ())
     rows: list[StratumRow] = []
@@ -41,4 +41,4 @@ def run(files: RegionFiles, horizon: int, rt: Rt, seed: int, smallest: int) -> N
         groups = split(series, reported.raw.late, strata.dates, own, np.random.default_rng(seeded(seed, files.id, by)))
         groups = [each._replace(series=rt.applied(each.series)) for each in groups]
         rows += stratum_rows(groups, weeks, total, predict_group, smallest)
-    STRATA.write(files.result(), rows)
+    STRATA.write(files.tables(), rows)

@@ -32,9 +32,10 @@ SPARKLINE_WEEKS = 16
 
 def inputs(files: RegionFiles, labels: Sequence[str]) -> list[Path]:
     """What `run` reads. A stage that failed has left none of its files."""
-    of_models = [files.result(label, name) for label in labels for name in ("diagnostics.json", RT.file)]
+    of_models = [files.result(label, "diagnostics.json") for label in labels]
+    of_models += [files.tables(label) / RT.file for label in labels]
     estimates = [files.series, files.transmission, files.rt_rows, files.work(LEVEL), files.prediction]
-    return [*estimates, files.result("forecast.csv"), *of_models]
+    return [*estimates, files.tables() / "forecast.csv", *of_models]
 
 
 def run(
@@ -58,9 +59,9 @@ def run(
         series = rt.applied(load(files.series, Series))
         summary = with_alert(with_counts(summary, series), None if region.absent else series, prediction)
     keep_models(labels, files.result())
-    parts = (files.rt_rows, *(files.result(label, RT.file) for label in projected))
+    parts = (files.rt_rows, *(files.tables(label) / RT.file for label in projected))
     rows = (written_text(path).partition("\n")[2] for path in parts if path.exists())
-    write_text(files.result(RT.file), RT.text([]) + "".join(rows))
+    write_text(files.tables() / RT.file, RT.text([]) + "".join(rows))
     history.record(files.result(), summary, replay=replay)
     summary = replace(summary, set_aside=history.set_aside(files.result()))
     publish(files.result("summary.json"), summary.failed(failure) if failure else summary)

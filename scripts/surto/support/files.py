@@ -43,7 +43,11 @@ def write_text(path: Path, text: str) -> None:
 
 def written_text(path: Path) -> str:
     """What `write_text` wrote."""
-    return (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).decode()
+    return written_bytes(path).decode()
+
+
+def written_bytes(path: Path) -> bytes:
+    return gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
 
 
 def update_text(path: Path, text: str) -> None:

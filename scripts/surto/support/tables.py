@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
 
 import numpy as np
 
-from surto.support.files import write_text
+from surto.support.files import write_text, written_bytes, written_text
 
 if TYPE_CHECKING:
     import pyarrow
@@ -51,6 +51,19 @@ _TYPES |= {kind | None: (parse, None, arrow) for kind, (parse, _, arrow) in _TYP
 
 
 @dataclass(frozen=True)
+class Packed:
+    """A folder whose tables are compressed."""
+
+    folder: Path
+
+    def __truediv__(self, file: str) -> Path:
+        return self.folder / f"{file}.gz"
+
+
+Folder = Path | Packed
+
+
+@dataclass(frozen=True)
 class Schema(Generic[Row]):
     """A table's file name, its columns in order with their types, and the significant digits of its numbers."""
 
@@ -79,7 +92,7 @@ class Schema(Generic[Row]):
     def text(self, rows: Iterable[Sequence[Any]]) -> str:
         return csv_text(list(self.columns), rows, self.digits)
 
-    def write(self, folder: Path, rows: Iterable[Sequence[Any]]) -> None:
+    def write(self, folder: Folder, rows: Iterable[Sequence[Any]]) -> None:
         write_text(folder / self.file, self.text(rows))
 
     def text_of_columns(self, parts: Iterable[Columns]) -> str:
@@ -87,14 +100,14 @@ class Schema(Generic[Row]):
         lines = (_lines([part[name] for name in self.columns], self.digits) for part in parts)
         return "\n".join([",".join(map(_cell, self.columns)), *chain.from_iterable(lines)]) + "\n"
 
-    def write_columns(self, folder: Path, parts: Iterable[Columns]) -> None:
+    def write_columns(self, folder: Folder, parts: Iterable[Columns]) -> None:
         write_text(folder / self.file, self.text_of_columns(parts))
 
-    def read(self, folder: Path) -> list[Row]:
+    def read(self, folder: Folder) -> list[Row]:
         """No rows where there is no file. A column that an earlier release did not write is blank."""
         if not (path := folder / self.file).exists():
             return []
-        return self._typed(_columns_of(path.read_bytes().decode()))
+        return self._typed(_columns_of(written_text(path)))
 
     def parse(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Row]:
         """From the cells of a file. A ValueError if a row's length or a cell's type is wrong."""
@@ -120,7 +133,7 @@ class Schema(Generic[Row]):
 
         return pyarrow.schema({name: _TYPES[kind][2] for name, kind in self.columns.items()})
 
-    def read_arrow(self, folders: Sequence[Path]) -> tuple["pyarrow.Table", list[int]]:
+    def read_arrow(self, folders: Sequence[Folder]) -> tuple["pyarrow.Table", list[int]]:
         """The rows of all these folders, with null for each blank; and how many each has. Quicker than `read`."""
         from pyarrow import concat_tables
 
@@ -201,7 +214,7 @@ def _numbers(values: np.ndarray, digits: int) -> np.ndarray:
 
 def _header_and_body(path: Path) -> tuple[bytes, bytes]:
     """Each line of the body has its end. Both are empty where there is no file."""
-    header, _, body = (path.read_bytes() if path.exists() else b"").partition(b"\n")
+    header, _, body = (written_bytes(path) if path.exists() else b"").partition(b"\n")
     return header, body + b"\n" if body and not body.endswith(b"\n") else body
 
 

@@ -1,7 +1,7 @@
 """What a page is made of. `templates/blocks.html` has a macro of the same name for each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 from urllib.parse import quote
 
@@ -71,6 +71,19 @@ class Section:
 
 
 Block = Text | Notice | Table | Figures | Structure | Section
+
+
+def without_tables(section: Section) -> Section:
+    """With no link to a table."""
+
+    def unlinked(block: Block) -> Block:
+        if isinstance(block, Figures):
+            return replace(block, figures=[replace(figure, table="") for figure in block.figures])
+        if isinstance(block, Table):
+            return replace(block, file="")
+        return without_tables(block) if isinstance(block, Section) else block
+
+    return replace(section, blocks=list(map(unlinked, section.blocks)))
 
 
 def link(model: ModelResult, file: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from surto.report.alerts import incidence_figure
 from surto.report.figures.captions import FOLDER, Titled, named_figures, with_files
 from surto.report.pages.answers import answers
-from surto.report.pages.blocks import Cell, Notice, Section, Tone
+from surto.report.pages.blocks import Cell, Notice, Section, Tone, without_tables
 from surto.report.pages.render import render
 from surto.report.pages.sections.beds import beds_section
 from surto.report.pages.sections.breakdown import breakdown_section
@@ -47,8 +47,10 @@ EVIDENCE = (
 )
 
 
-def render_region(region: RegionResult, language: str, provenance: Provenance, formats: Sequence[str] = ()) -> str:
-    """The page links to the figures' files in `formats`."""
+def render_region(
+    region: RegionResult, language: str, provenance: Provenance, formats: Sequence[str] = (), *, tables: bool = True
+) -> str:
+    """The page links to the figures' files in `formats`, and to the `tables` if they are published."""
     summary, t = region.summary, wording(language)
     sections = page_sections(region, provenance, t)
     if formats:
@@ -64,7 +66,7 @@ def render_region(region: RegionResult, language: str, provenance: Provenance, f
         log=summary.log,
         answers=[] if region.simulated or not region.series else answers(region, t),
         key_figures=[] if region.simulated else _key_figures(region, t),
-        sections=sections,
+        sections=sections if tables else list(map(without_tables, sections)),
     )
 
 
