@@ -1,7 +1,7 @@
 """The public series in ../shared/data that the forecaster learns from, as past situations and what came after them."""
 
 from collections import defaultdict
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from surto.data.series import BEDS
 from surto.data.weeks import by_week
 from surto.estimate.clean.clean import clean
 from surto.estimate.clean.prepare import prepare
-from surto.estimate.forecast.situation import HISTORY_WEEKS, reliable_part, since_reporting_began, situation_of
+from surto.estimate.forecast.situation import HISTORY_WEEKS, reliable_part, since_reporting_began, situation_of, stacked
 from surto.estimate.forecast.targets import FARTHEST
 from surto.estimate.forecast.training import origins, past_situations, summed
 from surto.estimate.nowcast.replay import as_of
@@ -138,8 +138,8 @@ def daily_bulletins(raws, names=("cases", "deaths"), every=1):
                 situation = situation_of(known, name, Context())
                 if situation and np.sum(situation.own.weekly > 0) >= YOUNGEST:
                     days = np.r_[final.values[name][final.dates > situation.last[0]], np.full(7 * FARTHEST, np.nan)]
-                    found[name].append((situation, by_week(days[: 7 * FARTHEST])[None]))
-    return [tuple(map(_stacked, zip(*pairs, strict=True))) for pairs in found.values()]
+                    found[name].append((situation, by_week(days[: 7 * FARTHEST])))
+    return [(stacked([each for each, _ in pairs]), np.array([later for _, later in pairs])) for pairs in found.values()]
 
 
 def beds():
@@ -148,12 +148,3 @@ def beds():
     raws = [sao_paulo(area) for area in sorted(areas)[::2] if "Estado" not in area]
     raws = [replace(raw, reported={k: v for k, v in raw.reported.items() if "deaths" not in k}) for raw in raws]
     return daily_bulletins(raws, BEDS, every=2)
-
-
-def _stacked(parts):
-    first = parts[0]
-    if isinstance(first, np.ndarray):
-        return np.concatenate(parts)
-    if not is_dataclass(first) or all(part is first for part in parts):
-        return first
-    return type(first)(*(_stacked([getattr(part, each.name) for part in parts]) for each in fields(first)))

@@ -1,51 +1,59 @@
 """Rebuild the forecaster's editions from the public series in ../shared/data: make coefficients"""
 
 from dataclasses import replace
+from functools import cache
 
 import corpora
 import numpy as np
+import synthetic_seasons
 import synthetic_waves
 
 from surto.data.diseases import load_disease
-from surto.estimate.forecast.editions import COEFFICIENTS, store
+from surto.estimate.forecast.editions import COEFFICIENTS, Kind, store
 from surto.estimate.forecast.network import Network, Schedule
 from surto.estimate.forecast.predictors import all_predictors
 from surto.estimate.forecast.targets import Examples
 from surto.estimate.forecast.training import examples_of
 
-# As dengue's seasons open, and every second month while COVID-19 was new. Each starts from the one before.
-EDITIONS = np.unique(
-    np.r_[
-        np.array(["2011-01", "2012-01", "2014-10", "2016-10", "2018-10"], "M8[M]"),
-        np.arange("2020-06", "2022-03", 2, dtype="M8[M]"),
-        np.arange("2022-10", "2026-01", 12, dtype="M8[M]"),
-    ]
-).astype("M8[D]")
-SCHEDULE = Schedule(steps=1200, rate=0.005, shrinkage=0.2)
+# As seasons open, and every second month while COVID-19 was new. Each starts from the one before.
+EDITIONS = {
+    Kind.MOSQUITO: ["2011-01", "2012-01", *(f"{year}-10" for year in (2014, 2016, 2018, 2020, 2022, 2023, 2024, 2025))],
+    Kind.SEASONAL: ["2011-01", *(f"{year}-10" for year in (2022, 2023, 2024, 2025))],
+    Kind.UNSEASONAL: ["2011-01", *np.arange("2020-06", "2022-03", 2, dtype="M8[M]"), "2022-10", "2024-10"],
+}
+SCHEDULES = {
+    Kind.MOSQUITO: Schedule(steps=1200, rate=0.005, shrinkage=0.2, noise=0.45),
+    Kind.SEASONAL: Schedule(steps=2500, rate=0.005, shrinkage=0.1, noise=0.2),  # most of its examples are synthetic
+    Kind.UNSEASONAL: Schedule(steps=900, rate=0.005, shrinkage=0.2, noise=0.4),
+}
+# Each corpus's share of the training of each `Kind`. Other diseases teach what a kind's own series do not show, such as
+# daily counts, deaths and beds.
+SHARES = {
+    "dengue towns": (10, 0.2, 1),
+    "dengue states": (2, 0.05, 0.2),
+    "synthetic seasons": (2, 30, 0.8),
+    "SRAG": (0.3, 3, 0.1),
+    "US influenza": (0.3, 1.5, 0.1),
+    "German admissions": (0.3, 2, 0.1),
+    "German influenza": (0.1, 0.3, 0.03),
+    "synthetic cases": (1.2, 1, 6),
+    "synthetic deaths": (0.6, 1, 2),
+    "synthetic ward": (0.3, 0.5, 0.5),
+    "states' cases": (0.6, 0.05, 2),
+    "states' deaths": (0.5, 0.2, 1.5),
+    "Europe's cases": (0.6, 0.05, 2),
+    "Europe's deaths": (0.5, 0.2, 1.5),
+    "towns' cases": (0.3, 0.05, 1),
+    "towns' deaths": (0.2, 0.1, 0.5),
+    "São Paulo's ward": (0.1, 0.1, 0.3),
+    "São Paulo's icu": (0.1, 0.1, 0.3),
+}
 HALF_SHARE = 1500  # examples with which a corpus has half of its share, so that its first few are not learnt by heart
 HUBS = {
-    ("flu_us_2022_2024", "influenza"): 1.0,
-    ("germany_sari_to_2024", "srag"): 1.0,
-    ("germany_influenza_to_2024", "influenza"): 0.3,
+    "US influenza": ("flu_us_2022_2024", "influenza"),
+    "German admissions": ("germany_sari_to_2024", "srag"),
+    "German influenza": ("germany_influenza_to_2024", "influenza"),
 }
-
-
-def fixed_corpora(rng):
-    """Each one's share of training, with its situations and what followed them."""
-    states = {key: raw for key, raw in corpora.dengue_states().items() if key not in corpora.HELD_OUT}
-    yield 10, corpora.dengue_towns(rng)
-    yield 2, corpora.weekly_regions(states, rng)
-    yield 1, corpora.weekly_regions(corpora.srag_states(), rng)
-    panel, countries = synthetic_waves.seasons(rng)
-    yield 4, corpora.sampled(panel, {"state": countries}, load_disease("influenza"), 30_000, rng)
-    for shares, by_measure in (  # of cases, deaths and beds, in that order
-        ((4, 2, 0.5), synthetic_waves.waves(rng)),
-        ((2, 1.5), corpora.daily_bulletins(corpora.covid_states().values())),
-        ((2, 1.5), corpora.daily_bulletins(corpora.covid_europe().values())),
-        ((1, 0.5), corpora.daily_bulletins(corpora.covid_towns().values())),
-        ((0.3, 0.3), corpora.beds()),
-    ):
-        yield from ((share, [pair]) for share, pair in zip(shares, by_measure, strict=True))
 
 
 def examples(pairs, rng):
@@ -53,33 +61,63 @@ def examples(pairs, rng):
     return Examples.joined(found) if found else None
 
 
-def mixed(parts, day):
+def real_corpora():
+    """Those whose sources do not say what was known when."""
+    rng, states = np.random.default_rng(0), corpora.dengue_states()
+    yield "dengue towns", examples(corpora.dengue_towns(rng), rng)
+    states = {key: raw for key, raw in states.items() if key not in corpora.HELD_OUT}
+    yield "dengue states", examples(corpora.weekly_regions(states, rng), rng)
+    yield "SRAG", examples(corpora.weekly_regions(corpora.srag_states(), rng), rng)
+    for title, by_measure in {
+        "states'": corpora.daily_bulletins(corpora.covid_states().values()),
+        "Europe's": corpora.daily_bulletins(corpora.covid_europe().values()),
+        "towns'": corpora.daily_bulletins(corpora.covid_towns().values()),
+        "São Paulo's": corpora.beds(),
+    }.items():
+        yield from ((f"{title} {pair[0].name}", examples([pair], rng)) for pair in by_measure)
+
+
+def synthetic_corpora():
+    rng = np.random.default_rng(0)
+    yield from ((f"synthetic {pair[0].name}", examples([pair], rng)) for pair in synthetic_waves.waves(rng))
+    panel, countries = synthetic_seasons.seasons(rng)
+    pairs = corpora.sampled(panel, {"state": countries}, load_disease("influenza"), 160_000, rng)
+    yield "synthetic seasons", examples(pairs, rng)
+
+
+@cache
+def hub_corpora(day):
+    rng = np.random.default_rng(0)
+    return {name: examples(corpora.as_reported(corpora.hub(*hub), day, rng), rng) for name, hub in HUBS.items()}
+
+
+def mixed(by_name, kind, day):
     """What each corpus knew by that day, with the importance that gives it its share."""
-    known = [(share, found.known_by(day)) for share, found in parts if found]
-    return Examples.joined(
-        [
-            replace(each, importance=each.importance / each.importance.mean() * share / (len(each.last) + HALF_SHARE))
-            for share, each in known
-            if len(each.last)
-        ]
-    )
+    parts = []
+    for name, found in by_name.items():
+        if found and len((known := found.known_by(day)).last):
+            share = SHARES[name][list(Kind).index(kind)] / (len(known.last) + HALF_SHARE)
+            parts.append(replace(known, importance=known.importance / known.importance.mean() * share))
+    return Examples.joined(parts)
 
 
-def learn(parts, network, rng):
-    editions = {}
-    for day in EDITIONS:
-        hubs = [(share, examples(corpora.as_reported(corpora.hub(*hub), day, rng), rng)) for hub, share in HUBS.items()]
-        network = editions[day] = network.trained(mixed([*parts, *hubs], day), SCHEDULE, rng)
+def learn(by_name, kind):
+    rng, any_corpus, editions = np.random.default_rng(0), by_name["SRAG"], {}
+    network = Network.untrained(any_corpus.signals.shape[1], any_corpus.conditions.shape[1], rng)
+    for day in np.array(EDITIONS[kind], "M8[M]").astype("M8[D]"):
+        network = editions[day] = network.trained(mixed(by_name | hub_corpora(day), kind, day), SCHEDULES[kind], rng)
     return editions
 
 
+def predictor_names():
+    found = all_predictors(next(synthetic_waves.waves(np.random.default_rng(0), count=1))[0])
+    return [*found.signals, *found.conditions]
+
+
 def main():
-    rng = np.random.default_rng(0)
-    parts = [(share, examples(pairs, rng)) for share, pairs in fixed_corpora(rng)]
-    predictors = all_predictors(next(synthetic_waves.waves(rng, count=1))[0])
-    untrained = Network.untrained(len(predictors.signals), len(predictors.conditions), rng)
-    store(learn(parts, untrained, rng), [*predictors.signals, *predictors.conditions])
-    print(f"{sum(len(found.last) for _, found in parts):,} examples, and those of the hubs, gave {COEFFICIENTS}")
+    by_name = dict([*real_corpora(), *synthetic_corpora()])
+    store({kind: learn(by_name, kind) for kind in Kind}, predictor_names())
+    print(f"{sum(len(each.last) for each in by_name.values()):,} examples, and those of the hubs, gave {COEFFICIENTS}")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from surto.data.late_reports import LateReports
 from surto.data.series import RawSeries, Series
 from surto.estimate.alerts.verdict import Verdict, checked_against_rt, direction, grade
 from surto.estimate.clean.prepare import prepare
-from surto.estimate.forecast.editions import shipped
+from surto.estimate.forecast.editions import Kind, shipped
 from surto.estimate.forecast.forecaster import exceedance, pooled
 from surto.estimate.forecast.hub import LEVELS
 from surto.estimate.forecast.predict import predict
@@ -142,7 +142,7 @@ def test_a_hubs_numbering_names_the_same_weeks():
 def test_no_forecast_uses_coefficients_that_were_learnt_after_its_date():
     known = series(100 * np.exp(np.sin(np.arange(140) / 20)), last="2021-03-06")
     earlier, all_but_that = (
-        {day: each for day, each in shipped().items() if day <= np.datetime64(limit)}
+        {day: each for day, each in shipped(Kind.UNSEASONAL).items() if day <= np.datetime64(limit)}
         for limit in ("2021-03-06", "2021-01-31")
     )
     assert np.array_equal(predict(known, editions=earlier).forecasts[0].quantiles, cases_of(known))
@@ -193,7 +193,9 @@ def test_the_track_record_holds_the_forecasts_of_past_saturdays_and_their_outcom
     rows = [dict(zip(FORECAST_RECORD.columns, row, strict=True)) for row in record_rows(known, 4)]
     assert len(rows) == 32
     then, cases = known.select(known.dates <= np.datetime64("2025-05-03")), known.values["cases"]
-    earliest = {day: each for day, each in shipped().items() if day <= np.datetime64(rows[0]["reference_date"])}
+    earliest = {
+        day: each for day, each in shipped(Kind.UNSEASONAL).items() if day <= np.datetime64(rows[0]["reference_date"])
+    }
     [forecast] = predict(then, editions=earliest).forecasts
     assert [row["median"] for row in rows[-4:]] == forecast.quantiles[:, MEDIAN].tolist()
     assert [row["observed"] for row in rows[-4:]] == cases[-28:].reshape(4, 7).sum(axis=1).tolist()

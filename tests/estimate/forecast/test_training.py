@@ -12,7 +12,7 @@ from surto.data.series import Series
 from surto.estimate.forecast import editions
 from surto.estimate.forecast.forecaster import forecast
 from surto.estimate.forecast.hub import LEVELS, MEDIAN
-from surto.estimate.forecast.network import TARGET_WEIGHTS, Network, Schedule, _Pass
+from surto.estimate.forecast.network import MEMBERS, TARGET_WEIGHTS, Network, Schedule, _Pass
 from surto.estimate.forecast.predict import predict
 from surto.estimate.forecast.predictors import Predictors, all_predictors
 from surto.estimate.forecast.situation import situation_of
@@ -53,7 +53,8 @@ def test_the_gradient_is_that_of_the_quantile_loss():
     outcomes[0, 4:] = np.nan
 
     def loss(weights):
-        errors = outcomes[..., None] - Network(weights).quantiles(signals, conditions)
+        members = (Network({name: each[[row]] for name, each in weights.items()}) for row in range(MEMBERS))
+        errors = outcomes[..., None] - [each.quantiles(signals, conditions) for each in members]
         return np.nansum(np.maximum(LEVELS * errors, (LEVELS - 1) * errors) * TARGET_WEIGHTS[:, None]) / len(signals)
 
     gradients = _Pass(weights, signals, conditions).gradients(outcomes)
@@ -77,16 +78,23 @@ def test_the_shipped_editions_are_for_todays_predictors():
             found = all_predictors(situation_of(steady, name, Context()))
             assert [*found.signals, *found.conditions] == stored["predictors"].tolist()
             assert found.matrices()[0] == pytest.approx(0, abs=1e-6)
-    assert editions.COEFFICIENTS.stat().st_size < 400_000
+    assert editions.COEFFICIENTS.stat().st_size < 1_000_000
 
 
 def test_stored_editions_come_back(tmp_path, monkeypatch):
-    editions.store(editions.shipped(), ["a"], tmp_path / "copy.npz")
+    shipped = {kind: editions.shipped(kind) for kind in editions.Kind}
+    editions.store(shipped, ["a"], tmp_path / "copy.npz")
     monkeypatch.setattr(editions, "COEFFICIENTS", tmp_path / "copy.npz")
-    np.testing.assert_equal(
-        {day: each.weights for day, each in editions.shipped.__wrapped__().items()},
-        {day: each.weights for day, each in editions.shipped().items()},
-    )
+    for kind, dated in shipped.items():
+        np.testing.assert_equal(
+            {day: each.weights for day, each in editions.shipped.__wrapped__(kind).items()},
+            {day: each.weights for day, each in dated.items()},
+        )
+
+
+def test_each_disease_has_the_learner_of_its_kind():
+    kinds = [editions.kind_of(load_disease(name)) for name in ("zika", "rsv", "measles")]
+    assert kinds == ["mosquito", "seasonal", "unseasonal"]
 
 
 @pytest.mark.parametrize("week", [3, 60, 130])

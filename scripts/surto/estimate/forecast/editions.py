@@ -1,11 +1,13 @@
 """The learners that ship, and what the user's own sources add to them.
 
-Each edition was learnt from the weeks up to its date. A forecast takes the latest that is no later than its own data,
-so a backtest never gains from what happened afterwards.
+There is a learner for each kind of disease, since what holds for dengue misleads on a winter's admissions. Each edition
+was learnt from the weeks up to its date. A forecast takes the latest that is no later than its own data, so a backtest
+never gains from what happened afterwards.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from functools import cache, lru_cache
 from hashlib import sha256
 from pathlib import Path
@@ -15,13 +17,13 @@ import numpy as np
 from surto.data.context import Panel
 from surto.data.diseases import Disease
 from surto.estimate.forecast.network import Network, Schedule
-from surto.estimate.forecast.predictors import all_predictors
+from surto.estimate.forecast.predictors import AEDES_SEASON, all_predictors
 from surto.estimate.forecast.situation import since_reporting_began
 from surto.estimate.forecast.training import examples_of, origins, past_situations, summed
 from surto.support.arrays import Day
 
 COEFFICIENTS = Path(__file__).with_name("coefficients.npz")
-RESOLUTION = 1 / 512  # of a stored weight: whole multiples compress well, and change no score's third digit
+RESOLUTION = 1 / 256  # of a stored weight: whole multiples compress well, and change no score's third digit
 BUSY_WEEK = 5  # cases; a week with fewer teaches little that the shipped learner does not know
 FEWEST_WEEKS = 300  # busy ones, over all regions, from which the user's sources are learnt: six years of one place
 MOST_EXAMPLES = 5000  # that are taken from them, which bounds the cost
@@ -39,24 +41,41 @@ class Schooling:
     weeks: int = 0
 
 
+class Kind(StrEnum):
+    MOSQUITO = "mosquito"  # with the season of Brazil's Aedes
+    SEASONAL = "seasonal"  # with any other season
+    UNSEASONAL = "unseasonal"
+
+
+def kind_of(disease: Disease) -> Kind:
+    return {AEDES_SEASON: Kind.MOSQUITO, None: Kind.UNSEASONAL}.get(disease.season_start, Kind.SEASONAL)
+
+
 @cache
-def shipped() -> Editions:
+def shipped(kind: Kind) -> Editions:
     with np.load(COEFFICIENTS) as stored:
-        days, parts = stored["dates"], [name for name in stored if name not in ("dates", "predictors")]
-        weights = {name: stored[name].cumsum(axis=0).astype(np.float32) * RESOLUTION for name in parts}
-    return {day: Network({name: weights[name][place] for name in parts}) for place, day in enumerate(days)}
+        parts = {name.removeprefix(f"{kind}."): stored[name] for name in stored if name.startswith(f"{kind}.")}
+    days = parts.pop("dates")
+    weights = {name: steps.cumsum(axis=0, dtype=np.float32) * RESOLUTION for name, steps in parts.items()}
+    return {day: Network({name: each[place] for name, each in weights.items()}) for place, day in enumerate(days)}
 
 
-def store(editions: Editions, predictors: list[str], path: Path = COEFFICIENTS) -> None:
+def store(by_kind: Mapping[Kind, Editions], predictors: list[str], path: Path = COEFFICIENTS) -> None:
     """Each edition is kept as its difference from the one before."""
-    networks = [each.weights for each in editions.values()]
-    steps = {name: np.round([each[name] / RESOLUTION for each in networks]) for name in networks[0]}
-    differences = {name: np.diff(values, axis=0, prepend=0).astype(np.int16) for name, values in steps.items()}
-    np.savez_compressed(path, allow_pickle=False, dates=np.array(list(editions)), predictors=predictors, **differences)
+    arrays = {}
+    for kind, editions in by_kind.items():
+        arrays[f"{kind}.dates"], networks = np.array(list(editions)), [each.weights for each in editions.values()]
+        for name in networks[0]:
+            steps = np.round([each[name] / RESOLUTION for each in networks])
+            arrays[f"{kind}.{name}"] = np.diff(steps, axis=0, prepend=0).astype(np.int16)
+    np.savez_compressed(path, allow_pickle=False, predictors=predictors, **arrays)
 
 
-def learner_for(disease: Disease, day: Day, panel: Panel | None, editions: Editions) -> tuple[Network, Schooling]:
+def learner_for(
+    disease: Disease, day: Day, panel: Panel | None, editions: Editions | None = None
+) -> tuple[Network, Schooling]:
     """The edition of that day, or else the first, trained further on the panel's weeks that were complete by then."""
+    editions = editions or shipped(kind_of(disease))
     edition = max((each for each in editions if each <= day), default=min(editions))
     if panel is not None:
         complete = panel.dates <= day - disease.reporting_delay

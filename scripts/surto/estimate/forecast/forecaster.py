@@ -1,7 +1,8 @@
 """The forecaster: from predictors and a learner to the distribution of the coming weeks, over the nowcast's draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +13,7 @@ from surto.data.series import BEDS, Series
 from surto.estimate.clean.weekdays import weekday_factors
 from surto.estimate.forecast.hub import LEVELS, MEDIAN, MOST_WEEKS, Forecast
 from surto.estimate.forecast.predictors import Predictors, all_predictors
-from surto.estimate.forecast.situation import Situation, person_days, reliable_part, situation_of
+from surto.estimate.forecast.situation import Situation, person_days, reliable_part, situation_of, stacked
 from surto.estimate.forecast.targets import FARTHEST, SPANS, change, count_after
 from surto.support.arrays import Day, Floats, Ints
 
@@ -20,8 +21,8 @@ LONGEST_SILENCE = 28  # days without a reliable count after which none is foreca
 MODEL_WEIGHT = 0.15  # the share of the way from the learner's median to that of the compartmental models
 FADE_DAYS = 18.0  # in which a model's growth falls by a factor of e, as people and governments react to a wave
 STEEPEST = 0.15  # of a model's growth, a day
-# A new epidemic strays further than those that were learnt from, so the tails are stretched: by 8% at the 95% interval.
-STRETCH = 1 + 0.08 * (np.log(LEVELS / (1 - LEVELS)) / np.log(0.975 / 0.025)) ** 2
+# A new epidemic strays further than those that were learnt from, so the tails are stretched: 12% at the 95% interval.
+STRETCH = 1 + 0.12 * (np.log(LEVELS / (1 - LEVELS)) / np.log(0.975 / 0.025)) ** 2
 GRID = 150  # values at which a mixture's distribution is worked out
 
 
@@ -36,7 +37,8 @@ class Distribution:
 
     series: Series
     situation: Situation
-    changes: Floats  # (draws, `SPANS`, `LEVELS`)
+    level: Floats  # of each draw
+    changes: Floats  # (draws, `SPANS`, `LEVELS`), from that level
 
     @property
     def last(self) -> Day:
@@ -51,13 +53,11 @@ class Distribution:
 
         An end within the first week gives the rate over the days up to it. A count under a half stands for none.
         """
-        chosen = np.ptp(SPANS, axis=1) + 1 == weeks
-        between = np.array([np.interp(ends / 7, SPANS[chosen, 1], row) for row in np.eye(chosen.sum())]).T
-        changes = between @ self.changes[:, chosen]
+        changes = np.array([_shares_of_spans(end, weeks) for end in ends.tolist()]) @ self.changes
         # A part of a week lies nearer to the present, and is noisier than the whole.
         part, median = (ends / 7).clip(max=1)[:, None], changes[..., MEDIAN, None]
         changes = median * (1 + part) / 2 + (changes - median) * STRETCH / part**0.25
-        return count_after(changes, self.situation.own.level[:, None, None])
+        return count_after(changes, self.level[:, None, None])
 
     def by_week(self) -> Forecast | None:
         """The epidemiological weeks within reach. The first gains its reliable days, and is no less than reported."""
@@ -110,7 +110,24 @@ def forecast(
     predictors: Callable[[Situation], Predictors] = all_predictors,
 ) -> Distribution | None:
     """Of cases, deaths or beds alike. None without two unbroken weeks of reliable values, or if those are too old."""
-    if name not in series.values:
+    if not (known := _known(series, name, context)):
+        return None
+    series, situation = known
+    changes = learner.quantiles(*predictors(situation).matrices()).astype(float)
+    return Distribution(series, situation, situation.own.level, changes)
+
+
+def forecast_together(cuts: Sequence[Series], name: str, context: Context, learner: Learner) -> list[Distribution]:
+    """What `forecast` gives for each cut of a series that has no draws, at little more than the cost of one."""
+    if not (known := [each for series in cuts if (each := _known(series, name, context))]):
+        return []
+    rows = stacked([situation for _, situation in known])
+    changes = learner.quantiles(*all_predictors(rows).matrices()).astype(float)
+    return [Distribution(*each, rows.own.level[[row]], changes[[row]]) for row, each in enumerate(known)]
+
+
+def _known(series: Series, name: str, context: Context) -> tuple[Series, Situation] | None:
+    if name not in series.values or not len(series.dates):
         return None
     series = reliable_part(series)
     situation = situation_of(series, name, context)
@@ -118,7 +135,14 @@ def forecast(
     longest = max(LONGEST_SILENCE, series.disease.reporting_delay + 2 * 6)
     if situation is None or days_between(situation.last[0], series.dates[-1]) > longest:
         return None
-    return Distribution(series, situation, learner.quantiles(*predictors(situation).matrices()).astype(float))
+    return series, situation
+
+
+@cache
+def _shares_of_spans(end: int, weeks: int) -> Floats:
+    """The weights that interpolate between the `SPANS` of so many weeks, to one that ends so many days on."""
+    chosen = np.ptp(SPANS, axis=1) + 1 == weeks
+    return np.array([np.interp(end / 7, SPANS[chosen, 1], row[chosen]) for row in np.eye(len(SPANS))])
 
 
 def towards_model(found: Distribution, path: Floats) -> Distribution:
@@ -130,7 +154,7 @@ def towards_model(found: Distribution, path: Floats) -> Distribution:
     growth = np.pad(np.diff(np.log(path[-days - 1 :])), (0, 7 * FARTHEST))[: 7 * FARTHEST].clip(-STEEPEST, STEEPEST)
     faded = path[-days - 1] * np.exp(np.cumsum(growth * np.exp(-np.arange(1, len(growth) + 1) / FADE_DAYS)))
     ratios = np.array([faded[7 * first - 7 : 7 * last].mean() for first, last in SPANS]) / path[:-days][-7:].mean()
-    level = found.situation.own.level[:, None]
+    level = found.level[:, None]
     shift = MODEL_WEIGHT * (change(level * ratios, level) - found.changes[..., MEDIAN])
     return replace(found, changes=found.changes + shift[..., None])
 

@@ -51,10 +51,11 @@ def observed_after(series: Series, values: Floats, forecast: Forecast) -> Floats
 
     A source's own week that ends on another day is shared evenly among its days.
     """
-    days = 7 * len(forecast.quantiles)
-    daily = np.repeat(values / (1 if forecast.name in BEDS else series.step), series.step)
-    later = daily[len(daily) - days_between(forecast.reference, series.dates[-1]) :]
-    return by_week(np.r_[later, np.full(days, np.nan)][:days], mean=forecast.name in BEDS).round(6)
+    days, left = 7 * len(forecast.quantiles), days_between(forecast.reference, series.dates[-1])
+    periods = values[max(len(values) - left // series.step - 1, 0) :]
+    daily = np.repeat(periods / (1 if forecast.name in BEDS else series.step), series.step)
+    later = np.concatenate([daily[len(daily) - left :], np.full(days, np.nan)])
+    return by_week(later[:days], mean=forecast.name in BEDS).round(6)
 
 
 def baseline(series: Series, name: str, weeks: int, rng: np.random.Generator, *, late: bool = False) -> Floats:

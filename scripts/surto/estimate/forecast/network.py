@@ -2,6 +2,9 @@
 
 It is a quantile regression whose coefficients vary. The median is linear in the signals, and the log of the width in
 the conditions. Two hidden layers, which see both, scale the median's coefficients and each gap between quantiles.
+
+It has several members, which start from different weights and see different batches, and whose quantiles are averaged.
+Each array of weights has a row for each member.
 """
 
 from collections.abc import Mapping
@@ -14,14 +17,12 @@ from surto.estimate.forecast.hub import LEVELS
 from surto.estimate.forecast.targets import SPANS, Examples
 from surto.support.arrays import Floats
 
+MEMBERS = 3
 UNITS = (48, 32)  # of the hidden layers
 FACTORS = 16  # weighted sums of the signals, each of which is scaled by a gate
 # Between these levels, quantiles are linear in the log of the odds. One output of the network gives each slope.
 KNOTS = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.9, 0.975, 0.99])
 BATCH = 256  # examples a step
-# The sd of the noise that the hidden layers' inputs get in training. Epidemics are few, however many their weeks, and
-# without it the network learns to recognise each of them.
-NOISE = 0.45
 FIRST_SLOPE = 0.2  # of the quantiles, before any training
 
 Weights = Mapping[str, Floats]
@@ -44,6 +45,9 @@ class Schedule:
     steps: int
     rate: float  # Adam's, at the first step; it falls to 0
     shrinkage: float  # each step moves the weights towards their prior by this times the rate
+    # The sd of the noise that the hidden layers' inputs get. Real epidemics are few, however many their weeks, and
+    # without it the network learns to recognise each of them.
+    noise: float = 0.45
 
 
 @dataclass(frozen=True)
@@ -56,21 +60,22 @@ class Network:
         first, second = UNITS
         outputs = FACTORS + len(SPANS) * len(RAMPS)
         weights = {
-            "first": np.zeros((signals + conditions, first)),
-            "first_bias": rng.uniform(0, 0.2, first),
-            "second": rng.normal(size=(first, second)) / np.sqrt(first),
-            "second_bias": np.zeros(second),
-            "output": rng.normal(size=(second, outputs)) * 0.05,
-            "output_bias": np.zeros(outputs),
-            "factors": np.zeros((signals, FACTORS)),
-            "width": np.zeros((conditions, len(SPANS))),
-            "median": rng.normal(size=(FACTORS, len(SPANS))) * 0.1,
+            "first": np.zeros((MEMBERS, signals + conditions, first)),
+            "first_bias": rng.uniform(0, 0.2, (MEMBERS, 1, first)),
+            "second": rng.normal(size=(MEMBERS, first, second)) / np.sqrt(first),
+            "second_bias": np.zeros((MEMBERS, 1, second)),
+            "output": rng.normal(size=(MEMBERS, second, outputs)) * 0.05,
+            "output_bias": np.zeros((MEMBERS, 1, outputs)),
+            "factors": np.zeros((MEMBERS, signals, FACTORS)),
+            "width": np.zeros((MEMBERS, conditions, len(SPANS))),
+            "median": rng.normal(size=(MEMBERS, FACTORS, len(SPANS))) * 0.1,
         }
         return Network({name: values.astype(np.float32) for name, values in weights.items()})
 
     def quantiles(self, signals: Floats, conditions: Floats) -> Floats:
         """(rows, targets, levels), as changes from the present level."""
-        return _Pass(self.weights, signals, conditions).quantiles
+        found = _Pass(self.weights, signals, conditions)
+        return _quantiles(found.median.mean(axis=0), found.slopes.mean(axis=0))
 
     def trained(self, examples: Examples, schedule: Schedule, rng: Generator, *, as_prior: bool = False) -> "Network":
         """By Adam, from these weights. They are shrunk towards themselves if they serve `as_prior`, and else to 0."""
@@ -78,9 +83,9 @@ class Network:
         means, squares = ({name: np.zeros_like(values) for name, values in weights.items()} for _ in range(2))
         chances = examples.importance / examples.importance.sum()
         seen = np.r_[examples.signals.any(axis=0), examples.conditions.any(axis=0)]
-        noise = NOISE * rng.standard_normal((16 * BATCH, len(seen)), np.float32) * seen
-        for step, rows in enumerate(rng.choice(len(chances), (schedule.steps, BATCH), p=chances), start=1):
-            blur = noise[rng.integers(len(noise), size=BATCH)]
+        noise = schedule.noise * rng.standard_normal((16 * BATCH, len(seen)), np.float32) * seen
+        for step, rows in enumerate(rng.choice(len(chances), (schedule.steps, MEMBERS, BATCH), p=chances), start=1):
+            blur = noise[rng.integers(len(noise), size=rows.shape)]
             found = _Pass(weights, examples.signals[rows], examples.conditions[rows], blur)
             rate = schedule.rate * (1 - (step - 1) / schedule.steps)
             for name, gradient in found.gradients(examples.outcomes[rows]).items():
@@ -91,40 +96,43 @@ class Network:
         return Network(weights)
 
 
+def _quantiles(median: Floats, slopes: Floats) -> Floats:
+    return median[..., None] + (slopes.reshape(-1, len(RAMPS)) @ RAMPS).reshape(*median.shape, len(LEVELS))
+
+
 class _Pass:
-    """The network's values on some rows, from which the gradient of its loss is worked backwards."""
+    """Each member's values on some rows, from which the gradient of its loss is worked backwards."""
 
     def __init__(self, weights: Weights, signals: Floats, conditions: Floats, noise: Floats | float = 0) -> None:
         self.weights, self.signals, self.conditions = weights, signals, conditions
-        self.inputs = np.hstack([signals, conditions]) + noise
+        self.inputs = np.concatenate([signals, conditions], axis=-1) + noise
         self.first = np.maximum(self.inputs @ weights["first"] + weights["first_bias"], 0)
         self.second = np.tanh(self.first @ weights["second"] + weights["second_bias"])
         output = self.second @ weights["output"] + weights["output_bias"]
-        self.gates, self.factors = 1 + output[:, :FACTORS], signals @ weights["factors"]
-        self.slopes = FIRST_SLOPE * np.exp(output[:, FACTORS:] + (conditions @ weights["width"]).repeat(len(RAMPS), 1))
-        median = (self.gates * self.factors) @ weights["median"]
-        gaps = self.slopes.reshape(-1, len(RAMPS)) @ RAMPS
-        self.quantiles = median[..., None] + gaps.reshape(*median.shape, len(LEVELS))
+        self.gates, self.factors = 1 + output[..., :FACTORS], signals @ weights["factors"]
+        widths = (conditions @ weights["width"]).repeat(len(RAMPS), axis=-1)
+        self.slopes = FIRST_SLOPE * np.exp(output[..., FACTORS:] + widths)
+        self.median = (self.gates * self.factors) @ weights["median"]
 
     def gradients(self, outcomes: Floats) -> dict[str, Floats]:
-        """Of the mean quantile loss, by each weight. An outcome that is NaN adds nothing."""
-        weights, rows = self.weights, len(outcomes)
-        counted = np.isfinite(outcomes) * TARGET_WEIGHTS / rows
-        quantiles = ((self.quantiles > outcomes[..., None]) - LEVELS.astype(np.float32)) * counted[..., None]
-        median = quantiles.sum(axis=2)
-        gated = median @ weights["median"].T
-        slopes = (quantiles.reshape(-1, len(LEVELS)) @ RAMPS.T).reshape(rows, -1) * self.slopes
-        output = np.hstack([gated * self.factors, slopes])
-        second = output @ weights["output"].T * (1 - self.second**2)
-        first = second @ weights["second"].T * (self.first > 0)
+        """Of each member's mean quantile loss, by each weight. An outcome that is NaN adds nothing."""
+        weights, above = self.weights, _quantiles(self.median, self.slopes) > outcomes[..., None]
+        counted = np.isfinite(outcomes) * TARGET_WEIGHTS / outcomes.shape[-2]
+        quantiles = (above - LEVELS.astype(np.float32)) * counted[..., None]
+        median = quantiles @ np.ones(len(LEVELS), np.float32)
+        gated = median @ weights["median"].mT
+        slopes = (quantiles.reshape(-1, len(LEVELS)) @ RAMPS.T).reshape(self.slopes.shape) * self.slopes
+        output = np.concatenate([gated * self.factors, slopes], axis=-1)
+        second = output @ weights["output"].mT * (1 - self.second**2)
+        first = second @ weights["second"].mT * (self.first > 0)
         return {
-            "first": self.inputs.T @ first,
-            "first_bias": first.sum(axis=0),
-            "second": self.first.T @ second,
-            "second_bias": second.sum(axis=0),
-            "output": self.second.T @ output,
-            "output_bias": output.sum(axis=0),
-            "factors": self.signals.T @ (gated * self.gates),
-            "width": self.conditions.T @ slopes.reshape(rows, len(SPANS), -1).sum(axis=2),
-            "median": (self.gates * self.factors).T @ median,
+            "first": self.inputs.mT @ first,
+            "first_bias": first.sum(axis=1, keepdims=True),
+            "second": self.first.mT @ second,
+            "second_bias": second.sum(axis=1, keepdims=True),
+            "output": self.second.mT @ output,
+            "output_bias": output.sum(axis=1, keepdims=True),
+            "factors": self.signals.mT @ (gated * self.gates),
+            "width": (self.conditions.mT @ slopes).reshape(*weights["width"].shape, -1).sum(axis=-1),
+            "median": (self.gates * self.factors).mT @ median,
         }

@@ -12,7 +12,7 @@ from surto.data.series import BEDS, Series
 from surto.data.weeks import by_week
 from surto.estimate.alerts.alert import WARNING_FROM, WARNING_UNTIL
 from surto.estimate.alerts.verdict import Verdict, checked_against_rt, verdict_of
-from surto.estimate.forecast.editions import Editions, Schooling, learner_for, shipped
+from surto.estimate.forecast.editions import Editions, Schooling, learner_for
 from surto.estimate.forecast.forecaster import Distribution, Learner, forecast, towards_model
 from surto.estimate.forecast.hub import MOST_WEEKS, TARGETS, Forecast
 from surto.estimate.forecast.situation import as_reported, up_to_highest_week
@@ -59,7 +59,7 @@ def predict(
     """Forecast `weeks` weeks of a prepared series. A model that cannot take part is named, and the rest stands."""
     if not len(series.dates):
         return Prediction()
-    learner, schooling = learner_for(series.disease, series.dates[-1], context.panel, editions or shipped())
+    learner, schooling = learner_for(series.disease, series.dates[-1], context.panel, editions)
     end = last_saturday(series.dates[-1]) + MOST_WEEKS * WEEK
     paths, messages = _modelled(models, series, end)
     cases = distribution(series, "cases", context, learner, paths)
@@ -100,7 +100,7 @@ def floor_of(series: Series, context: Context, learner: Learner) -> Distribution
 
 def _verdict(series: Series, cases: Distribution) -> Verdict | None:
     seasons = cases.situation.seasons
-    seasonal_growth = (seasons.weight * seasons.growth[:, 1]).item()
+    seasonal_growth = np.nan_to_num(seasons.weight * seasons.growth[:, 1]).item()
     own = cases.situation.own
     verdict = verdict_of(cases.series, cases.p_growing(), own.weekly[:, -4:][:, own.unbroken[0, -4:]], seasonal_growth)
     return verdict and checked_against_rt(verdict, series)

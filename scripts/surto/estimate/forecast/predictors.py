@@ -12,13 +12,14 @@ import numpy as np
 from surto.data.series import BEDS
 from surto.estimate.forecast.hub import LOG_OFFSET
 from surto.estimate.forecast.seasonality import AHEAD, YEAR
-from surto.estimate.forecast.situation import HISTORY_WEEKS, USUAL_WEEKS, History, Situation, log_ratio
+from surto.estimate.forecast.situation import HISTORY_WEEKS, UNKNOWN, USUAL_WEEKS, History, Situation, log_ratio
 from surto.support.arrays import Floats
 
 LARGEST = 3.0  # no predictor goes beyond this, so that a freak count leads nowhere that training has not been
 # Weekly counts a person around which a wave begins to use up those whom it can reach.
 SATURATION = {"cases": 0.014, "deaths": 1e-4}
 AEDES_SEASON = 41  # the week in which the seasons of dengue, chikungunya and Zika open
+HOLIDAYS, HOLIDAY_SPAN = (-3, -1.5, 0, 1.5, 3), 1.5  # weeks after New Year that each have a signal, and its reach
 
 Columns = dict[str, Any]  # each has a value for each row, or one for all
 
@@ -70,6 +71,7 @@ def _own(situation: Situation) -> Predictors:
         "depletion": 4 * (_saturation(own.mean(1), situation) - _saturation(own.mean(USUAL_WEEKS), situation)).clip(0),
         "last_days_of_beds": 10 * log_ratio(7 * own.daily[:, -2:].mean(axis=1), own.mean(1)) * beds,
         "above_6_weeks": log_ratio(own.level, own.mean(6)),
+        "emergence": 5 * own.youth * log_ratio(own.level, own.mean(USUAL_WEEKS)),
     }
     conditions: Columns = {
         "size": np.log(own.level + 1) / 3 - 1,
@@ -77,7 +79,8 @@ def _own(situation: Situation) -> Predictors:
         "persistence": 2 * own.persistence,
         "roughness": np.log(own.roughness / 0.3 + 0.2),
         "speed": 2 * abs(own.growth[:, 0]),
-        **{f"volatility_{weeks}": own.volatility(weeks) for weeks in (1, 4)},
+        **{f"volatility_{weeks}": moved for weeks, moved in own.volatility.items()},
+        "youth": 6 * own.youth,
         "daily": np.isfinite(own.daily[:, -1]),
         "daily_smoothness": 2 * own.daily_smoothness,
         "deaths": float(situation.name == "deaths"),
@@ -88,16 +91,21 @@ def _own(situation: Situation) -> Predictors:
 
 def _wave(situation: Situation) -> Predictors:
     """How far this season's wave has come. Without seasons there is no usual size of a wave to measure that by."""
-    own = situation.own if situation.disease.season_start else History()
+    own = situation.own if situation.disease.season_start else UNKNOWN
+    pace = 0.4 * np.exp(own.volatility[4])
     signals: Columns = {
         "above_20_weeks": log_ratio(own.level, own.mean(USUAL_WEEKS)),
         "above_year": log_ratio(own.level, own.mean(HISTORY_WEEKS)) / 2,
         "above_trough": log_ratio(own.level, own.filled[:, -12:].min(axis=1)) / 2,
         "below_peak": log_ratio(own.level, own.filled[:, -12:].max(axis=1)),
+        "position": own.position * pace,
+        "high_position": 2 * (own.position - 1).clip(0) * pace,
     }
     conditions: Columns = {
         "seasonal": own.unbroken[:, -1],
         "brevity": 4 * own.unbroken[:, -1] / own.unbroken.sum(axis=1).clip(2),
+        "swing": np.log(own.swing[1]) + 0.5,
+        "position": own.position,
         "population_known": np.isfinite(own.population),
         "population": np.log(own.population / 1e5) / 3,
         "incidence": _incidence(own.level, own),
@@ -109,14 +117,29 @@ def _wave(situation: Situation) -> Predictors:
 
 def _earlier_years(situation: Situation) -> Predictors:
     seasons, now = situation.seasons, np.log(situation.own.level + LOG_OFFSET)
+    alike = seasons.likeness.clip(0)
+    growth = dict(zip(AHEAD.tolist(), (2 * seasons.growth / np.sqrt(AHEAD)).T, strict=True))
     signals: Columns = {
-        f"growth_{weeks}": 2 * seasons.weight * growth / np.sqrt(weeks)
-        for weeks, growth in zip(AHEAD, seasons.growth.T, strict=True)
+        **{f"growth_{weeks}": seasons.weight * each for weeks, each in growth.items()},
+        "above_usual": seasons.weight * (now - seasons.usual),
+        "above_peak": seasons.weight * (now - seasons.peak) / 2,
+        "above_record": seasons.weight * (now - seasons.record) / 2,
+        # One or two noisy years have next to no weight, yet they tell winter from summer.
+        **{f"plain_growth_{weeks}": 1.5 * growth[weeks] for weeks in (2, 4)},
+        "plain_slope": seasons.slope,
+        "plain_below_coming": seasons.coming - now,
+        "plain_above_peak": (now - seasons.peak) / 2,
+        "alike_growth": 1.5 * alike * growth[4],
+        "alike_slope": alike * seasons.slope,
     }
-    signals["above_usual"] = seasons.weight * (now - seasons.usual)
-    signals["above_peak"] = seasons.weight * (now - seasons.peak) / 2
-    signals["above_record"] = seasons.weight * (now - seasons.record) / 2
-    return Predictors(signals, {"weight": 2 * seasons.weight})
+    conditions: Columns = {
+        "weight": 2 * seasons.weight,
+        "count": np.log1p(seasons.years),
+        "likeness": 1.5 * seasons.likeness,
+        "near_peak": (now - seasons.peak).clip(-2, 1),
+        "record_incidence": _incidence(np.exp(seasons.record), situation.own),
+    }
+    return Predictors(signals, conditions)
 
 
 def _calendar(situation: Situation) -> Predictors:
@@ -127,7 +150,10 @@ def _calendar(situation: Situation) -> Predictors:
     signals: Columns = {
         f"{wave.__name__}_{cycles}": aedes * wave(cycles * angle) for cycles in (1, 2) for wave in (np.sin, np.cos)
     }
-    signals["new_year"] = (1 - abs(after_new_year) / 2).clip(0) * bool(situation.disease.season_start)
+    # Closed schools matter where they meet a season, as they do in a northern winter, and not in a southern summer.
+    in_season = 1 if aedes else (situation.own.position + 0.5).clip(0, 1) * bool(situation.disease.season_start)
+    nearness = 2 * (1 - abs(np.subtract.outer(HOLIDAYS, after_new_year)) / HOLIDAY_SPAN).clip(0)
+    signals |= {f"new_year_{week}": near * in_season for week, near in zip(HOLIDAYS, nearness, strict=True)}
     return Predictors(signals, {"aedes": aedes})
 
 
@@ -141,8 +167,13 @@ def _area(area: History, own: History) -> Predictors:
         "above_a_year_ago": log_ratio(now, year_ago) / 2,
         "above_own_incidence": log_ratio(now * own.population / area.population, own.level) / 2,
     }
-    known = area.unbroken[:, -1]
-    return Predictors(signals, {"known": known, "size": np.log(now + 1) / 4, "incidence": _incidence(now, area)})
+    conditions: Columns = {
+        "known": area.unbroken[:, -1],
+        "size": np.log(now + 1) / 4,
+        "incidence": _incidence(now, area),
+        "own_share": 2 * np.sqrt((own.mean(4) + 1) / (area.mean(4) + 1)),
+    }
+    return Predictors(signals, conditions)
 
 
 def _leading_cases(cases: History, own: History) -> Predictors:

@@ -8,7 +8,7 @@ from surto.data.calendar import WEEK, as_date, days_between, epi_week_end, last_
 from surto.data.context import Context
 from surto.data.series import Series
 from surto.data.weeks import by_week
-from surto.estimate.forecast.editions import Editions, learner_for, shipped
+from surto.estimate.forecast.editions import Editions, learner_for
 from surto.estimate.forecast.forecaster import Distribution, Learner, forecast
 from surto.estimate.forecast.hub import LEVELS, LOG_OFFSET, MEDIAN_AND_95, MOST_WEEKS
 from surto.estimate.forecast.seasonality import YEAR, smoothed_logs
@@ -62,7 +62,7 @@ def project_season(
     context: Context = Context(),  # noqa: B008 (it is frozen)
 ) -> Season | None:
     """The season that next week lies in. None for a disease without seasons, or too few earlier ones."""
-    learner, _ = learner_for(series.disease, series.dates[-1], context.panel, editions or shipped())
+    learner, _ = learner_for(series.disease, series.dates[-1], context.panel, editions)
     season, higher = _season(series, context, learner), up_to_highest_week(series)
     if season and higher and (floor := _season(higher, as_reported(context), learner)):
         return replace(season, paths=np.maximum(season.paths, floor.paths))

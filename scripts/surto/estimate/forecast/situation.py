@@ -3,8 +3,10 @@
 Each array has a row for each draw of the nowcast or, in training, for each region and date. One row stands for all.
 """
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from surto.data.diseases import Disease
 from surto.data.series import BEDS, COUNTS, Series
 from surto.data.weeks import by_week, reported_periods
 from surto.estimate.forecast.hub import FEWEST_DAYS, LOG_OFFSET
-from surto.estimate.forecast.seasonality import Seasonality, seasonality
+from surto.estimate.forecast.seasonality import Seasonality, known_mean, seasonality
 from surto.support.arrays import Dates, Flags, Floats
 
 HISTORY_WEEKS = 56  # that the predictors look back, besides the earlier years: a year, and a month before it
@@ -27,7 +29,7 @@ def log_ratio(above: Floats, below: Floats | float) -> Floats:
     return np.log((above + LOG_OFFSET) / (below + LOG_OFFSET))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class History:
     """A series up to its last reliable day, in weeks counted back from that day. By default it is unknown."""
 
@@ -89,20 +91,49 @@ class History:
         weights = (1 - gain[:, None]) ** np.arange(USUAL_WEEKS)[::-1]
         return (self.filled[:, -USUAL_WEEKS:] * weights).sum(axis=1) / weights.sum(axis=1)
 
+    @cached_property
+    def youth(self) -> Floats:
+        """One over the weeks since the first case that is known."""
+        return 1 / np.logical_or.accumulate(self.unbroken & (self.weekly > 0), axis=1).sum(axis=1).clip(2)
+
+    @cached_property
+    def swing(self) -> tuple[Floats, Floats]:
+        """The mean of the unbroken weeks' logs, and their standard deviation plus a little for a steady series."""
+        logs = np.where(self.unbroken, np.log(self.filled + LOG_OFFSET), np.nan)
+        mean = known_mean(logs)
+        return mean, np.sqrt(known_mean((logs - mean[:, None]) ** 2)) + 0.1
+
+    @cached_property
+    def position(self) -> Floats:
+        """The level's log, in those standard deviations above that mean."""
+        return (np.log(self.level + LOG_OFFSET) - self.swing[0]) / self.swing[1]
+
     def mean(self, weeks: int, ago: int = 0) -> Floats:
         """Of so many weeks, the last of which ended so many weeks ago."""
-        return self.filled[:, HISTORY_WEEKS - ago - weeks : HISTORY_WEEKS - ago].mean(axis=1)
+        return (self._totals[:, ago + weeks] - self._totals[:, ago]) / weeks
 
-    def volatility(self, weeks: int) -> Floats:
+    @cached_property
+    def volatility(self) -> dict[int, Floats]:
         """The log of how far the series has moved in so many weeks, over how far most do."""
-        moves = abs(self._logs[:, weeks:] - self._logs[:, :-weeks])
-        return np.log((_recent_sum(moves) / (0.2 * weeks**0.7) + 2) / (_recent_sum(np.isfinite(moves)) + 2))
+        moves = {weeks: abs(self._logs[:, weeks:] - self._logs[:, :-weeks]) for weeks in (1, 4)}
+        return {
+            weeks: np.log((_recent_sum(moved) / (0.2 * weeks**0.7) + 2) / (_recent_sum(np.isfinite(moved)) + 2))
+            for weeks, moved in moves.items()
+        }
+
+    @cached_property
+    def _totals(self) -> Floats:
+        """Of the last 0, 1, 2 and more weeks."""
+        return np.hstack([np.zeros((len(self.weekly), 1)), self.filled[:, ::-1].cumsum(axis=1)])
 
     @cached_property
     def _logs(self) -> Floats:
         """NaN for the next to empty weeks before an outbreak, which say nothing of its course."""
         begun = self.unbroken & (self.filled >= 0.02 * self.filled.mean(axis=1, keepdims=True))
         return np.where(begun, np.log(self.filled + LOG_OFFSET), np.nan)
+
+
+UNKNOWN = History()
 
 
 @dataclass(frozen=True)
@@ -113,10 +144,30 @@ class Situation:
     disease: Disease
     last: Dates  # the last reliable day
     own: History
-    seasons: Seasonality
-    health_region: History = field(default_factory=History)
-    state: History = field(default_factory=History)
-    cases: History = field(default_factory=History)  # which deaths and beds follow
+    whole: Floats  # all its weeks up to that day, for a seasonal disease, and else none
+    health_region: History = UNKNOWN
+    state: History = UNKNOWN
+    cases: History = UNKNOWN  # which deaths and beds follow
+
+    @cached_property
+    def seasons(self) -> Seasonality:
+        return seasonality(self.whole)
+
+
+def stacked(situations: Sequence[Situation]) -> Situation:
+    """Situations of one measure and one disease, each with one row, as the rows of one."""
+
+    def history(name: str) -> History:
+        parts = [getattr(each, name) for each in situations]
+        if all(part is UNKNOWN for part in parts):
+            return UNKNOWN
+        return History(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(History)))
+
+    whole = np.full((len(situations), max(each.whole.shape[1] for each in situations)), np.nan)
+    for row, each in zip(whole, situations, strict=True):
+        row[len(row) - each.whole.shape[1] :] = each.whole[0]
+    histories: dict[str, Any] = {name: history(name) for name in ("own", "health_region", "state", "cases")}
+    return replace(situations[0], last=np.concatenate([each.last for each in situations]), whole=whole, **histories)
 
 
 def situation_of(series: Series, name: str, context: Context) -> Situation | None:
@@ -125,14 +176,14 @@ def situation_of(series: Series, name: str, context: Context) -> Situation | Non
     if last is None or not (own := _history(series, name, last)).unbroken[:, -FEWEST_DAYS // 7].all():
         return None
     counts = series.counts(name)[series.dates <= last] if series.disease.season_start else np.empty(0)
-    seasons = seasonality(by_week(counts * person_days(series, name), series.step)[None])
+    whole = by_week(counts * person_days(series, name), series.step)[None]
     if name == "cases":
         areas = {"health_region": context.health_region, "state": context.state}
         others = {key: _history(area, name, last) for key, area in areas.items() if area}
     else:
         leads = series.last_known() if "cases" in series.values else None
         others = {} if leads is None or leads < last - WEEK else {"cases": _history(series, "cases", leads)}
-    return Situation(name, series.disease, np.array([last]), own, seasons, **others)
+    return Situation(name, series.disease, np.array([last]), own, whole, **others)
 
 
 def person_days(series: Series, name: str) -> int:
@@ -143,14 +194,14 @@ def person_days(series: Series, name: str) -> int:
 def _history(series: Series, name: str, last: np.datetime64) -> History:
     end = int(np.searchsorted(series.dates, last, side="right"))
     if not end or series.dates[end - 1] <= last - series.step:
-        return History()
+        return UNKNOWN
     periods = HISTORY_WEEKS * 7 // series.step
     first = max(end - periods, 0)
     known = np.isfinite(series.counts(name)[first:end])
     recent = np.where(known, series.drawn(name, first, end) * person_days(series, name), np.nan)
-    recent = np.c_[np.full((len(recent), periods - recent.shape[1]), np.nan), recent]
-    found = History(by_week(recent, series.step), np.array([series.population or np.nan]))
-    return replace(found, daily=recent[:, -DAILY_DAYS:]) if series.step == 1 else found
+    recent = np.hstack([np.full((len(recent), periods - recent.shape[1]), np.nan), recent])
+    daily = recent[:, -DAILY_DAYS:] if series.step == 1 else UNKNOWN.daily
+    return History(by_week(recent, series.step), np.array([series.population or np.nan]), daily)
 
 
 def reliable_part(series: Series) -> Series:

@@ -10,8 +10,8 @@ from surto.data.calendar import WEEK, last_saturday
 from surto.data.context import Context
 from surto.data.series import Series
 from surto.data.weeks import MOSTLY_REPORTED
-from surto.estimate.forecast.editions import learner_for, shipped
-from surto.estimate.forecast.forecaster import forecast
+from surto.estimate.forecast.editions import learner_for
+from surto.estimate.forecast.forecaster import forecast_together
 from surto.estimate.forecast.hub import LEVELS, MEDIAN_AND_95, observed_after
 
 WEEKS_AGO = (25, 22, 19, 16, 13, 10, 7, 4)  # before the last reliable day
@@ -30,11 +30,11 @@ def record_rows(series: Series, weeks: int, context: Context = Context()) -> Ite
     reported, counts = series.values["cases"], series.counts("cases")
     plain = replace(series, values={"cases": reported}, draws={})
     days = last_saturday(last) - WEEK * np.array(WEEKS_AGO)
-    learner, _ = learner_for(series.disease, days[0], context.panel, shipped())
-    for day in days:
-        known = plain.select(plain.dates < day + series.step)
-        found = forecast(known, "cases", context, learner) if len(known.dates) else None
-        if found and (each := found.by_week()):
+    learner, _ = learner_for(series.disease, days[0], context.panel)
+    cuts = [plain.select(plain.dates < day + series.step) for day in days]
+    for found in forecast_together(cuts, "cases", context, learner):
+        if each := found.by_week():
+            day = each.reference
             flat = observed_after(series, counts, replace(each, reference=day - WEEK))[0]
             observed, expected = observed_after(series, reported, each), observed_after(series, counts, each)
             complete = observed >= expected * (MOSTLY_REPORTED if "cases" in series.draws else 0)

@@ -1,6 +1,7 @@
 """Examples to learn from: past situations, with what came after them."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -8,12 +9,11 @@ from numpy.random import Generator
 from surto.data.context import Panel
 from surto.data.diseases import Disease
 from surto.estimate.forecast.predictors import Predictors
-from surto.estimate.forecast.seasonality import seasonality
 from surto.estimate.forecast.situation import HISTORY_WEEKS, History, Situation
 from surto.estimate.forecast.targets import FARTHEST, SPANS, Examples, change
 from surto.support.arrays import Floats, Ints
 
-SIZE_POWER = 0.3  # an example's importance grows so with its level: high weeks matter more, to planners and to scores
+SIZE_POWER = 0.25  # an example's importance grows so with its level: high weeks matter more, to planners and to scores
 
 
 def examples_of(
@@ -26,7 +26,7 @@ def examples_of(
     level = situation.own.level
     totals = np.column_stack([later[:, first - 1 : last].sum(axis=1) for first, last in SPANS])
     means = (totals + rng.uniform(-0.5, 0.5, totals.shape)) / (np.ptp(SPANS, axis=1) + 1)
-    outcomes = change(means, level[:, None])
+    outcomes: Any = change(means, level[:, None]).astype(np.float32)
     return Examples(*predictors(situation).matrices(), outcomes, situation.last, (level + 1) ** SIZE_POWER)
 
 
@@ -46,9 +46,9 @@ def past_situations(
     def history(of: Panel) -> History:
         return History(stretch(of, np.arange(1 - HISTORY_WEEKS, 1)), of.populations[regions])
 
-    seasons = seasonality(stretch(panel, np.arange(-weeks.max() if disease.season_start else 0, 1)))
+    whole = stretch(panel, np.arange(-weeks.max() if disease.season_start else 1, 1))
     others = {key: history(area) for key, area in areas.items()}
-    situation = Situation("cases", disease, panel.dates[weeks], history(panel), seasons, **others)
+    situation = Situation("cases", disease, panel.dates[weeks], history(panel), whole, **others)
     return situation, stretch(panel, np.arange(1, FARTHEST + 1))
 
 
@@ -60,8 +60,9 @@ def origins(panel: Panel) -> tuple[Ints, Ints]:
 
 
 def summed(panel: Panel, groups: Ints) -> Panel:
-    """For each region, the sum of those in its group."""
+    """For each region, the sum of those in its group that report."""
     names, place = np.unique(groups, return_inverse=True)
-    cases = np.array([panel.cases[groups == name].sum(axis=0) for name in names])
+    members = [panel.cases[groups == name] for name in names]
+    cases = np.array([np.where(np.isnan(each).all(axis=0), np.nan, np.nansum(each, axis=0)) for each in members])
     people = np.bincount(place, np.nan_to_num(panel.populations))
     return Panel(panel.dates, cases[place], np.where(people > 0, people, np.nan)[place])
