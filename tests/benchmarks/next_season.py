@@ -1,7 +1,8 @@
 """The next season's dengue, forecast from the data up to week 25: python tests/benchmarks/next_season.py
 
 Each score is a weighted interval score over a baseline's, as the geometric mean over regions or pooled.
-The baselines are the quantiles of earlier years' cases in the same week, and in the five weeks around it.
+The baselines are the quantiles of earlier years' cases in the five weeks around each week, and those of their logs in
+the same week, smoothed over nearby weeks.
 """
 
 import tempfile
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import gaussian_filter1d
 
 import surto
 from surto.data.calendar import epi_week_end
@@ -21,12 +23,24 @@ DATA = Path(__file__).resolve().parents[3] / "shared/data"
 LEVELS = np.array([0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975])
 COLUMNS = ["lower_95", "lower_90", "lower_80", "lower_50", "pred", "upper_50", "upper_80", "upper_90", "upper_95"]
 COMPLETE = "2024-06-15"  # the states' file is incomplete after this
+BASELINES = ["five weeks", "smoothed"]
+SMOOTHING = 3  # weeks: the sd of the kernel
+FLOOR = 0.02  # added to a region's scores, which are 0 where no case was forecast and none came
 EVERY = 8  # of the held-out states' towns
 
 
 def wis(quantiles, observed):
     error = observed[:, None] - quantiles
     return 2 * np.maximum(LEVELS * error, (LEVELS - 1) * error).mean()
+
+
+def quantiles_at(past, places):
+    """Of the known values in each row of `places`."""
+    earlier = np.sort(np.r_[past, np.nan][np.where((places >= 0) & (places < len(past)), places, -1)])
+    known = np.isfinite(earlier).sum(axis=1)
+    return np.array(
+        [np.interp(LEVELS * (n - 1), np.arange(n), week[:n]) for week, n in zip(earlier, known, strict=True)]
+    )
 
 
 def trial(path, region, year, final, **keys):
@@ -38,13 +52,10 @@ def trial(path, region, year, final, **keys):
     observed = final.reindex(table.date + pd.Timedelta(days=6)).dropna()
     past, quantiles = final[: series.dates[-1]].to_numpy(), table[COLUMNS].to_numpy()[: len(observed)]
     row = {"region": region, "year": year, "ours": wis(quantiles, observed.to_numpy()), "seconds": seconds}
-    for name, near in (("same week", [0]), ("five weeks", range(-2, 3))):
-        ago = [round(years * 365.25 / 7) + week for years in range(1, 16) for week in near]
-        places = final.index.get_indexer(observed.index)[:, None] - ago
-        earlier = np.sort(np.r_[past, np.nan][np.where((places >= 0) & (places < len(past)), places, -1)])
-        known = np.isfinite(earlier).sum(axis=1)
-        baseline = [np.interp(LEVELS * (n - 1), np.arange(n), week[:n]) for week, n in zip(earlier, known, strict=True)]
-        row[name] = wis(np.array(baseline), observed.to_numpy())
+    ago = final.index.get_indexer(observed.index)[:, None] - np.round(np.arange(1, 16) * 365.25 / 7).astype(int)
+    five_weeks = quantiles_at(past, np.hstack([ago + week for week in range(-2, 3)]))
+    smoothed = np.expm1(gaussian_filter1d(quantiles_at(np.log1p(past), ago), SMOOTHING, axis=0, mode="nearest"))
+    row |= {"five weeks": wis(five_weeks, observed.to_numpy()), "smoothed": wis(smoothed, observed.to_numpy())}
     row["95%"] = observed.between(quantiles[:, 0], quantiles[:, -1]).mean()
     row["50%"] = observed.between(quantiles[:, 3], quantiles[:, 5]).mean()
     row["total 95%"] = whole.lower <= observed.sum() <= whole.upper
@@ -55,9 +66,9 @@ def trial(path, region, year, final, **keys):
 
 
 def show(title, rows):
-    sums = rows.groupby("region")[["ours", "same week", "five weeks"]].sum().query("`five weeks` > 0")
-    ratios = {name: np.exp(np.log(sums.ours / sums[name]).mean()) for name in ("same week", "five weeks")}
-    ratios["five weeks, pooled"] = rows.ours.sum() / rows["five weeks"].sum()
+    sums = rows.groupby("region")[["ours", *BASELINES]].sum().query("`five weeks` > 0")
+    ratios = {name: np.exp(np.log((sums.ours + FLOOR) / (sums[name] + FLOOR)).mean()) for name in BASELINES}
+    ratios |= {f"{name}, pooled": rows.ours.sum() / rows[name].sum() for name in BASELINES}
     figures = {**ratios, **rows[["95%", "50%", "total 95%"]].mean(), "ms": 1000 * rows.seconds.median()}
     if "p" in rows:
         brier = ((rows.p - rows.epidemic) ** 2).mean() / rows.epidemic.var(ddof=0)

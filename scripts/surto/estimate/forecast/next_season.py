@@ -1,11 +1,11 @@
 """The season that begins after the data, from the region's own earlier seasons.
 
-The log of each week's cases is a draw like those of the earlier seasons, whose mean and variance are unknown. With a
-prior on the variance, that gives Student's t. The settings were chosen on dengue's seasons up to 2021-22.
+Each week's quantiles are those of the earlier seasons, each moved in time and scaled by chance, so a week that never
+had a case is forecast next to none. The total and the highest four weeks have Student's t on their logs, which allows
+for the first epidemic of a quiet place. The settings were chosen on dengue's seasons up to 2021-22.
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import scipy
@@ -15,23 +15,36 @@ from surto.data.series import Series
 from surto.data.weeks import by_week
 from surto.support.arrays import Dates, Floats
 
-INTERVALS = (50, 80, 90, 95)  # per cent, as Mosqlimate's challenge asks
+# The level of each column, as Mosqlimate's challenge asks.
+COLUMNS = {"pred": 0.5} | {
+    f"{end}_{percent}": 0.5 + sign * percent / 200
+    for percent in (50, 80, 90, 95)
+    for end, sign in (("lower", -1), ("upper", 1))
+}
 FEWEST_SEASONS = 2  # earlier ones, of each of which `FEWEST_WEEKS` are known
 FEWEST_WEEKS = 26
 HALF_CASE = 0.5  # added before the log
 HALF_LIFE = 5  # years in which a season loses half its weight, so that the level follows a trend
-MEAN_WEEKS, VARIANCE_WEEKS = 3, 8  # standard deviations of the kernels that smooth these over nearby weeks
-PRIOR_SD, PRIOR_SEASONS = 0.9, 4  # of the log between seasons, and its weight
-# Weeks of no case hide how much seasons vary. The scale widens by this share, and by half of it at this usual peak.
-SPARSE_WIDENING, SPARSE_CASES = 0.4, 20
+SMOOTHING_WEEKS = 2  # the sd of the kernel that smooths the mean season, and the quantiles, over nearby weeks
+SHRINKAGE = 0.2  # the share of the way to the mean season that each one's logs are moved, since extremes seldom recur
+SHIFT_WEEKS = 3  # the sd of how early or late a season runs
+# The relative sd of a season's size beyond what the earlier ones show, and what one season leaves unknown of the mean.
+SIZE_SD, UNKNOWN_SD = 0.7, 0.8
+ROOT = 0.45  # the power of the size that is normal: on logs, the upper tail would be too long
+STRAY_CASES = 0.1  # a week, that are scaled with the season where it had none
+# The prior of the sd of the log of a season's total or peak, and its weight in seasons. Few cases hide how much seasons
+# vary, so it rises by up to the second, and by half of that at the usual count that is given.
+PRIOR_SD, PRIOR_SEASONS = 0.9, 8
+SPARSE_SD, SPARSE_CASES = 0.6, 500
 RECENT_WEEKS = 8  # the last of the data
 PERSISTENCE, MEMORY_WEEKS = 0.9, 30  # the share of their excess that carries on, and the weeks in which it fades by e
 PEAK_WEEKS = slice(15, 29)  # of a season, counted from 0
 MOMENTUM = 0.35  # the share that carries on of the excess since those: a season that ends late precedes a large one
-CORRELATION_WEEKS = 30  # in which the correlation of two weeks' errors does
 MOST_OF_POPULATION = 0.1  # that a week's cases can be
 STOPPED_WEEKS, STOPPED_SHARE, STOPPED_CASES = 13, 0.005, 20  # see `_while_reporting`
-PATHS = 1000  # simulated seasons, for the total and the chance of an epidemic
+PATHS = 500  # variants of the earlier seasons, from which the quantiles are taken
+# For each, the levels of its season, its shift and its size. A lattice covers them more evenly than chance would.
+LATTICE = np.outer([1 / PATHS, (5**0.5 - 1) / 2, 2**0.5], np.arange(PATHS) + 0.5) % 1
 
 
 @dataclass(frozen=True)
@@ -71,25 +84,19 @@ def next_season(series: Series) -> NextSeason | None:
     if used.sum() < FEWEST_SEASONS or not np.isfinite(logs[used]).any(axis=0).all():
         return None
     filled, weights = _filled(logs[used]), 0.5 ** (np.flatnonzero(used) / HALF_LIFE)
-    centre, scale, freedom = _predictive(filled, weights)
-    usual = np.average(filled, axis=0, weights=weights)
-    away = days_between(saturdays[-1], opens) // 7 - 1
+    weights /= weights.sum()
+    usual, away = weights @ filled, days_between(saturdays[-1], opens) // 7 - 1
     floors = np.log(np.r_[at_least, np.nan][places[0]] + HALF_CASE)
-    centre += _carried_over(logs[0] - usual, floors - usual, away)
-
-    def as_cases(deviates: Floats) -> Floats:
-        most = MOST_OF_POPULATION * (series.population or np.inf)
-        return (np.exp(centre + scale * deviates) - HALF_CASE).clip(0, max(most, np.nanmax(cases))).round()
-
-    columns: dict[str, Floats | Dates] = {"date": dates - 6, "pred": as_cases(np.zeros(1))}
-    for percent in INTERVALS:
-        deviate = scipy.special.stdtrit(freedom, 0.5 + percent / 200)
-        columns |= {f"lower_{percent}": as_cases(-deviate), f"upper_{percent}": as_cases(deviate)}
-    paths = as_cases(_deviates(len(dates), freedom))
-    totals = np.quantile(paths.sum(axis=1), [0.5, 0.025, 0.975, 0.25, 0.75]).clip(max=series.population or np.inf)
-    median, lower, upper, lower_50, upper_50 = totals.round().tolist()
-    whole = SeasonAhead(away, int(used.sum()), median, lower, upper, lower_50, upper_50, _p_epidemic(paths, series))
-    return NextSeason(columns, whole)
+    carried = np.exp(_carried_over(logs[0] - usual, floors - usual, away))
+    most = max(MOST_OF_POPULATION * (series.population or np.inf), np.nanmax(cases))
+    quantiles = _weekly_quantiles(filled, weights, carried).clip(0, most).round()
+    columns: dict[str, Floats | Dates] = {"date": dates - 6, **dict(zip(COLUMNS, quantiles, strict=True))}
+    earlier = (np.exp(filled) - HALF_CASE).clip(0) * carried
+    centre, scale, freedom = _predictive(earlier.sum(axis=1), weights)
+    totals = np.expm1(centre + scale * scipy.special.stdtrit(freedom, [0.5, 0.025, 0.975, 0.25, 0.75]))
+    median, lower, upper, lower_50, upper_50 = totals.clip(0, series.population or np.inf).round().tolist()
+    p_epidemic = _p_epidemic(earlier, weights, series)
+    return NextSeason(columns, SeasonAhead(away, len(earlier), median, lower, upper, lower_50, upper_50, p_epidemic))
 
 
 def _weeks(series: Series) -> tuple[Dates, Floats, Floats]:
@@ -123,20 +130,31 @@ def _filled(logs: Floats) -> Floats:
     return np.where(np.isnan(logs), shape + level, logs)
 
 
-def _predictive(logs: Floats, weights: Floats) -> tuple[Floats, Floats, float]:
-    """The centre and the scale of a new season's log in each week, and the degrees of freedom."""
-    weights = weights / weights.sum()
-    seasons = 1 / float(weights @ weights)  # the effective number
-    mean = _smoothed(weights @ logs, MEAN_WEEKS)
-    squares = seasons * _smoothed(weights @ (logs - mean) ** 2, VARIANCE_WEEKS)
-    freedom = seasons - 1 + PRIOR_SEASONS
-    scale = np.sqrt((squares + PRIOR_SEASONS * PRIOR_SD**2) / freedom * (1 + 1 / seasons))
-    return mean, scale * (1 + SPARSE_WIDENING / (1 + np.exp(mean.max()) / SPARSE_CASES)), freedom
+def _weekly_quantiles(logs: Floats, weights: Floats, carried: Floats) -> Floats:
+    """(`COLUMNS`, weeks), from the earlier seasons' logs. `carried` multiplies each week."""
+    earlier = np.exp(logs + SHRINKAGE * (_smoothed(weights @ logs) - logs)) - HALF_CASE
+    seasons, (shifts, sizes) = weights.cumsum().searchsorted(LATTICE[0]), scipy.special.ndtri(LATTICE[1:, :, None])
+    weeks = (np.arange(len(carried)) + SHIFT_WEEKS * shifts).round().astype(int).clip(0, len(carried) - 1)
+    sd = np.sqrt(SIZE_SD**2 + UNKNOWN_SD**2 * (weights @ weights))
+    paths = (earlier[seasons[:, None], weeks] + STRAY_CASES) * (1 + ROOT * sd * sizes).clip(0) ** (1 / ROOT)
+    quantiles = np.sort(paths, axis=0)[[int(level * PATHS) for level in COLUMNS.values()]] * carried - STRAY_CASES
+    return np.exp(_smoothed(np.log(quantiles.clip(0) + HALF_CASE))) - HALF_CASE
 
 
-def _smoothed(values: Floats, sd: int) -> Floats:
-    kernel = np.exp(-0.5 * (np.arange(-3 * sd, 3 * sd + 1) / sd) ** 2)
-    return np.convolve(np.pad(values, 3 * sd, mode="edge"), kernel / kernel.sum(), "valid")
+def _smoothed(logs: Floats) -> Floats:
+    """Over nearby weeks, which are the last axis."""
+    apart = np.arange(-3 * SMOOTHING_WEEKS, 3 * SMOOTHING_WEEKS + 1)
+    kernel, weeks = np.exp(-0.5 * (apart / SMOOTHING_WEEKS) ** 2), np.arange(logs.shape[-1])
+    return logs[..., (weeks[:, None] + apart).clip(0, weeks[-1])] @ kernel / kernel.sum()
+
+
+def _predictive(counts: Floats, weights: Floats) -> tuple[float, float, float]:
+    """The centre, the scale and the degrees of freedom of log(1 + count) in a new season, from the earlier ones'."""
+    logs, seasons = np.log1p(counts), 1 / (weights @ weights)  # the effective number
+    mean, freedom = weights @ logs, seasons - 1 + PRIOR_SEASONS
+    prior = PRIOR_SD + SPARSE_SD / (1 + np.expm1(mean) / SPARSE_CASES)
+    variance = (seasons * weights @ (logs - mean) ** 2 + PRIOR_SEASONS * prior**2) / freedom
+    return float(mean), float(np.sqrt(variance * (1 + 1 / seasons))), float(freedom)
 
 
 def _carried_over(excess: Floats, at_least: Floats, away: int) -> Floats:
@@ -154,21 +172,10 @@ def _carried_over(excess: Floats, at_least: Floats, away: int) -> Floats:
     return PERSISTENCE * excess[-RECENT_WEEKS:].mean() * fading + MOMENTUM * rise
 
 
-def _deviates(weeks: int, freedom: float) -> Floats:
-    """(paths, weeks) of Student's t."""
-    return _normals(weeks) / np.sqrt(np.random.default_rng(1).chisquare(freedom, (PATHS, 1)) / freedom)
-
-
-@cache
-def _normals(weeks: int) -> Floats:
-    """The paths only stand in for an integral, so they follow no seed."""
-    apart = np.abs(np.subtract.outer(np.arange(weeks), np.arange(weeks)))
-    half = np.random.default_rng(0).normal(size=(PATHS // 2, weeks))
-    return np.r_[half, -half] @ np.linalg.cholesky(np.exp(-apart / CORRELATION_WEEKS)).T
-
-
-def _p_epidemic(paths: Floats, series: Series) -> float | None:
+def _p_epidemic(earlier: Floats, weights: Floats, series: Series) -> float | None:
     if not (limits := series.disease.incidence_limits) or not series.population:
         return None
-    four_weeks = paths[:, 3:] + paths[:, 2:-1] + paths[:, 1:-2] + paths[:, :-3]
-    return round(float(np.mean(four_weeks.max(axis=1) >= limits.epidemic_cases(series.population))), 2)
+    peaks = np.lib.stride_tricks.sliding_window_view(earlier, 4, axis=1).sum(axis=2).max(axis=1)
+    centre, scale, freedom = _predictive(peaks, weights)
+    margin = centre - np.log1p(limits.epidemic_cases(series.population))
+    return round(float(scipy.special.stdtr(freedom, margin / scale)), 2)

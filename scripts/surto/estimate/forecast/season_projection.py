@@ -1,6 +1,7 @@
 """The rest of a season: paths that follow the forecast, and then the course of an earlier year."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -18,10 +19,11 @@ from surto.support.arrays import Dates, Floats
 
 FEWEST_SEASONS = 3  # whole earlier ones, without which nothing is projected
 PATHS = 1000  # simulated seasons from which the quantiles are taken
-PERSISTENCE = 0.96  # the share of a year's deviation from the earlier one that lasts from one week to the next
-SHIFT = 2.0  # weeks: the standard deviation of how early or late a season runs
-DRIFT_SD, DRIFT_WEEKS = 0.5, 6.0  # of the log's lasting error, and the weeks in which it builds up
+PERSISTENCE = 0.94  # the share of a year's deviation from the earlier one that lasts from one week to the next
+SHIFT = 3.0  # weeks: the standard deviation of how early or late a season runs
+DRIFT_SD, DRIFT_WEEKS = 0.7, 6.0  # of the log's lasting error, and the weeks in which it builds up
 WEEKLY_SD = 0.1  # of each week's log
+LONGEST = 53 + FARTHEST  # weeks of a path
 
 
 @dataclass(frozen=True)
@@ -122,21 +124,37 @@ def _openings(first: np.datetime64, last: np.datetime64, week: int) -> list[np.d
     return [day for day in days[: after - 1] if day >= first] + days[after - 1 : after + 1]
 
 
+@dataclass(frozen=True)
+class _Chance:
+    """The random numbers of the paths, a row for each. They only stand in for an integral, so they follow no seed."""
+
+    shares: Floats  # that interpolate between `LEVELS`, to the path's own
+    year: Floats  # from 0 to 1
+    shift: Floats  # weeks
+    errors: Floats  # of the log, in each week after the forecast's last
+
+
+@cache
+def _chance() -> _Chance:
+    rng = np.random.default_rng(0)
+    levels, year = rng.random((2, PATHS))
+    shares = np.column_stack([np.interp(levels, LEVELS, row) for row in np.eye(len(LEVELS))])
+    drift = DRIFT_SD * rng.normal(size=(PATHS, 1)) * np.sqrt(1 - np.exp(-np.arange(LONGEST) / DRIFT_WEEKS))
+    shift = (SHIFT * rng.normal(size=PATHS)).clip(-2 * SHIFT, 2 * SHIFT)
+    return _Chance(shares, year, shift, drift + WEEKLY_SD * rng.normal(size=drift.shape))
+
+
 def _paths(own: Distribution, weekly: Floats, forecast_weeks: int, weeks: int) -> Floats:
     """(paths, weeks) after the last reliable one. Each keeps to one level of the forecast, from one nowcast draw."""
-    rng = np.random.default_rng(0)  # the paths only stand in for an integral, so they follow no seed
-    quantiles = own.rates(7 * np.arange(1, forecast_weeks + 1)).clip(0)
-    levels = rng.random(PATHS)
-    shares = np.column_stack([np.interp(levels, LEVELS, row) for row in np.eye(len(LEVELS))])
-    near = np.einsum("pwl,pl->pw", quantiles[np.arange(PATHS) % len(quantiles)], shares)
+    chance, quantiles = _chance(), own.rates(7 * np.arange(1, forecast_weeks + 1)).clip(0)
+    near = np.einsum("pwl,pl->pw", quantiles[np.arange(PATHS) % len(quantiles)], chance.shares)
     later = np.arange(max(weeks - forecast_weeks, 0) + 1)
-    ago = YEAR * np.arange(1, len(weekly) // YEAR + 1)[:, None] + (SHIFT * rng.normal(size=PATHS)).clip(-4, 4)
-    places = len(weekly) - 1 + forecast_weeks - ago.round().astype(int)[..., None] + later
-    courses = smoothed_logs(weekly)[places.clip(0, len(weekly) - 1)]
-    # Each path takes one of the years in which that stretch is known.
-    year = (rng.random(ago.shape) + np.isfinite(courses).all(axis=-1)).argmax(axis=0)
-    course = courses[year, np.arange(PATHS)]
+    # The course from each week of the data, and the week from which each path would set out in each earlier year.
+    courses = smoothed_logs(weekly)[(np.arange(len(weekly))[:, None] + later).clip(max=len(weekly) - 1)]
+    ago = (YEAR * np.arange(1, len(weekly) // YEAR + 1)[:, None] + chance.shift).round().astype(int)
+    starts = (len(weekly) - 1 + forecast_weeks - ago).clip(0, len(weekly) - 1)
+    known = np.isfinite(courses).all(axis=1)[starts].cumsum(axis=0)
+    course = courses[starts[(known > chance.year * known[-1]).argmax(axis=0), np.arange(PATHS)]]
     deviation = (np.log(near[:, -1:] + LOG_OFFSET) - course[:, :1]) * PERSISTENCE**later
-    drift = DRIFT_SD * rng.normal(size=(PATHS, 1)) * np.sqrt(1 - np.exp(-later / DRIFT_WEEKS))
-    far = np.exp(course + deviation + drift + WEEKLY_SD * rng.normal(size=course.shape)) - LOG_OFFSET
-    return np.c_[near, far[:, 1:]][:, :weeks].clip(0)
+    far = np.exp(course + deviation + chance.errors[:, : len(later)]) - LOG_OFFSET
+    return np.hstack([near, far[:, 1:]])[:, :weeks].clip(0)
