@@ -116,19 +116,19 @@ def hubs(beside):
 
 def covid(beside):
     states = ["wcota/cases-brazil-states.csv"]
-    show("COVID-19, states", beside, states, "2020-08-01", "2022-03-31", 4, regions=["BR/*"], grades=True)
-    show("COVID-19, states, as Omicron arrived", beside, states, "2021-12-18", "2021-12-18", 1, regions=["BR/*"])
+    show("COVID-19, states", beside, states, "2020-08-01", "2022-03-31", 2, regions=["BR/*"], grades=True)
+    show("COVID-19, states, as Omicron arrived", beside, states, "2021-12-18", "2022-01-08", 1, regions=["BR/*"])
     show("COVID-19, Europe", beside, ["other/europe_hub_truth.csv.gz"], "2021-03-06", "2022-03-05", 2)
 
 
 def dengue(beside):
-    dates, states = ("2018-01-06", "2024-04-20", 12), sorted(set(STATES) - {"ZZ", "ES"})
+    dates, states = ("2018-01-06", "2024-04-20", 4), sorted(set(STATES) - {"ZZ", "ES"})
     show("Dengue, states", beside, ["weekly/dengue_uf.csv.gz"], *dates, regions=states, grades=True)
     show("Dengue, Fortaleza", beside, ["other/infodengue_fortaleza.csv"], "2015-01-03", None, 4)
 
 
 def srag(beside):
-    show("SRAG, states", beside, ["weekly/infogripe_estados.csv.gz"], "2023-01-07", None, 12, regions=["BR/*"])
+    show("SRAG, states", beside, ["weekly/infogripe_estados.csv.gz"], "2023-01-07", None, 6, regions=["BR/*"])
 
 
 def towns(beside):
@@ -137,14 +137,14 @@ def towns(beside):
             chosen = [key for key, size in sizes.items() if low <= size < high][::skip]
             show(f"{title}, towns with {low}+ cases", beside, sources, *dates, regions=chosen)
 
-    sources, dates = [*RECENT_TABNET, HEALTH_REGIONS], ("2024-01-06", None, 8)
+    sources, dates = [*RECENT_TABNET, HEALTH_REGIONS], ("2024-01-06", None, 4)
     sizes = {key: np.nansum(raw.reported.get("new_cases", 0)) for key, raw in read(RECENT_TABNET, MOST_STATES).items()}
-    by_size("Dengue", sources, sizes, (50, 24), *dates)
+    by_size("Dengue", sources, sizes, (25, 12), *dates)
     regions = list(read(sources, [state.replace("*", "health/*") for state in MOST_STATES]))
-    show("Dengue, health regions", beside, sources, *dates, regions=regions[::16])
+    show("Dengue, health regions", beside, sources, *dates, regions=regions[::8])
     sources = ["ministry/ms_panel_20200821.csv.zip"]
     sizes = {key: np.nanmax(raw.reported["cumulative_cases"]) for key, raw in read(sources, MOST_STATES).items()}
-    by_size("COVID-19", sources, sizes, (40, 10), "2020-06-06", None, 2)
+    by_size("COVID-19", sources, sizes, (20, 5), "2020-06-06", None, 2)
 
 
 def late(beside):
