@@ -119,3 +119,11 @@ def test_the_public_function(tmp_path):
         surto.next_season(surto.read_series(tmp_path / "a.csv", disease="dengue", complete=True, start="2021-10-10"))
     with pytest.raises(surto.InputError, match="season_start"):
         surto.next_season(surto.read_series(tmp_path / "a.csv", disease=COVID_19.name))
+
+
+def test_weeks_that_never_had_a_case_get_none_but_a_first_epidemic_is_possible():
+    series = seasons(population=10_000)
+    found = next_season(with_cases(series, 3.0 * (series.values["cases"] > 850)))
+    assert found.columns["upper_95"][[0, -1]].tolist() == [0, 0]
+    assert found.columns["upper_95"].max() >= 3
+    assert 0 < found.whole.p_epidemic < 0.5

@@ -10,7 +10,7 @@ from surto.data.context import Context, Panel
 from surto.data.diseases import load_disease
 from surto.data.series import Series
 from surto.estimate.forecast import editions
-from surto.estimate.forecast.forecaster import forecast
+from surto.estimate.forecast.forecaster import forecast, forecast_together
 from surto.estimate.forecast.hub import LEVELS, MEDIAN
 from surto.estimate.forecast.network import MEMBERS, TARGET_WEIGHTS, Network, Schedule, _Pass
 from surto.estimate.forecast.predict import predict
@@ -163,3 +163,20 @@ def test_zeros_from_before_reporting_began_are_no_wave():
     counts = [np.r_[np.full(40, first), np.full(6, 3000)] for first in (0, np.nan)]
     began, always = (predict(replace(weekly(each, MEASLES), draws={"cases": each[None, -12:]})) for each in counts)
     assert np.array_equal(began.forecasts[0].quantiles, always.forecasts[0].quantiles)
+
+
+def test_cuts_of_a_series_are_forecast_together_as_they_are_alone():
+    cases = np.random.default_rng(0).poisson(50 * np.exp(np.sin(np.arange(160) / 8)), (2, 160))
+    context, learner = Context(state=weekly(cases.sum(axis=0)[:150])), editions.learner_for(DENGUE, DATES[-1], None)[0]
+    cuts = [weekly(cases[0, :weeks]) for weeks in (0, 1, 30, 100, 160)]
+    alone = [forecast(each, "cases", context, learner).changes for each in cuts[2:]]
+    together = [each.changes for each in forecast_together(cuts, "cases", context, learner)]
+    np.testing.assert_allclose(together, alone, atol=1e-5)
+
+
+def test_a_winters_dip_after_new_year_is_not_carried_on():
+    dates = np.datetime64("2025-01-18") - 7 * np.arange(110)[::-1]
+    winter = 10_000 * np.exp(0.5 * np.cos(2 * np.pi * (dates - np.datetime64("2025-02-01")).astype(float) / 365.25))
+    cases = winter * np.random.default_rng(0).lognormal(0, 0.05, 110) * np.r_[np.ones(108), 0.9, 0.75]
+    [found] = predict(Series(dates, {"cases": cases}, step=7, disease=load_disease("srag"))).forecasts
+    assert (found.quantiles[1:3, MEDIAN] > cases[-1]).all()
