@@ -23,6 +23,7 @@ FADE_DAYS = 18.0  # in which a model's growth falls by a factor of e, as people 
 STEEPEST = 0.15  # of a model's growth, a day
 # A new epidemic strays further than those that were learnt from, so the tails are stretched: 12% at the 95% interval.
 STRETCH = 1 + 0.12 * (np.log(LEVELS / (1 - LEVELS)) / np.log(0.975 / 0.025)) ** 2
+FAR_STRETCH = 0.15  # of all quantiles, for each doubling beyond four weeks: far errors are a whole season's, and so few
 GRID = 150  # values at which a mixture's distribution is worked out
 
 
@@ -56,7 +57,8 @@ class Distribution:
         changes = np.array([_shares_of_spans(end, weeks) for end in ends.tolist()]) @ self.changes
         # A part of a week lies nearer to the present, and is noisier than the whole.
         part, median = (ends / 7).clip(max=1)[:, None], changes[..., MEDIAN, None]
-        changes = median * (1 + part) / 2 + (changes - median) * STRETCH / part**0.25
+        far = 1 + FAR_STRETCH * np.log2((ends / 7 / MOST_WEEKS).clip(1))[:, None]
+        changes = median * (1 + part) / 2 + (changes - median) * STRETCH * far / part**0.25
         return count_after(changes, self.level[:, None, None])
 
     def by_week(self) -> Forecast | None:
