@@ -79,7 +79,7 @@ class Trial:
             for name, data in found.items()
             if data.region.state not in CHOSEN_ON
             and self.kind in (None, data.region.kind)
-            and np.nansum(data.raw.reported["new_cases"]) >= self.fewest
+            and np.nansum(data.raw.reported.get("new_cases", 0)) >= self.fewest
         }
 
 

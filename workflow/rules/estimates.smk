@@ -36,7 +36,7 @@ rule forecast:
     group:
         "region"
     resources:
-        mem_mb=growing(1000),
+        mem_mb=growing(500),
         runtime=growing(10),
     params:
         python=interpreter,

@@ -7,7 +7,7 @@ rule kernel:
     log:
         log_of("kernel"),
     resources:
-        mem_mb=growing(1000),
+        mem_mb=growing(500),
         runtime=growing(10),
     params:
         python=interpreter,
@@ -31,7 +31,7 @@ rule fit:
     group:
         "region"
     resources:
-        mem_mb=growing(1000),
+        mem_mb=growing(500),
         runtime=growing(20),
     params:
         python=interpreter,
@@ -55,7 +55,7 @@ rule bootstrap:
         "region"
     threads: share_of_cores
     resources:
-        mem_mb=growing(1000),
+        mem_mb=growing(500),
         runtime=growing(30),
     params:
         python=interpreter,
@@ -79,7 +79,7 @@ rule project:
     group:
         "region"
     resources:
-        mem_mb=growing(1000),
+        mem_mb=growing(500),
         runtime=growing(10),
     params:
         python=interpreter,

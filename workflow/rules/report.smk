@@ -18,7 +18,7 @@ rule report:
     group:
         "region"
     resources:
-        mem_mb=growing(1000),
+        mem_mb=growing(500),
         runtime=growing(30),
     params:
         python=interpreter,
