@@ -87,9 +87,8 @@ def held_out(beside):
     files = [*TABNET, POPULATIONS]
     towns = read(files, [f"{state}/*" for state in HELD_OUT])
     towns = {key: raw for key, raw in towns.items() if "new_cases" in raw.reported}
-    towns = {key: towns[key] for key in sorted(towns, key=lambda key: -towns[key].population)[::8]}
     dates = "2023-11-04", "2025-06-30", 4
-    results = show("Dengue, every eighth held-out town", beside, [*files, HEALTH_REGIONS], *dates, regions=list(towns))
+    results = show("Dengue, held-out towns", beside, [*files, HEALTH_REGIONS], *dates, regions=list(towns))
     fortnights = pd.concat(
         {
             key: pd.Series(raw.reported["new_cases"], raw.dates.astype(str)).rolling(2).sum()
