@@ -59,6 +59,7 @@ def test_a_failed_region_is_listed_stops_no_other_and_is_tried_again(done, actio
     assert "fit-002" not in run.jobs  # all three share a batch, in which the town comes first
     assert "1 fitted, 1 skipped, 1 failed" in run.output
     assert done.statuses() == {TOWN: "failed", OTHER: "ok", HAMLET: "skipped"}
+    assert not list(done.results.glob("regions/**/*.part"))
     row = done.rows("summary.csv")[0]
     assert reason in row["reason"]
     assert row["log"] == f"logs/{TOWN}/{task}.log"

@@ -22,7 +22,7 @@ from surto.pipeline.layout import RegionFiles
 from surto.pipeline.logs import describe
 from surto.results.region import RegionInfo
 from surto.results.summary import Failure
-from surto.support.files import load, save, sha256_of, write_text
+from surto.support.files import load, remove_scratch, save, sha256_of, write_text
 
 STARTS = 2  # a region on which a job has been killed so often in one run is given up, so that the others can go on
 KILLED = "It was killed, or ran out of memory or time."
@@ -84,7 +84,10 @@ def run_batch(stage: str, tasks: Tasks, config: Config, code: str, batch: Path, 
     with starts.open("a", buffering=1, encoding="utf-8") as started:
 
         def attempt(files: RegionFiles, task: Task) -> Failure | None:
-            if earlier[line := str(files.log(task.name))] >= STARTS:
+            if killed := earlier[line := str(files.log(task.name))]:
+                for path in (*task.outputs, *task.keeps):
+                    remove_scratch(path)
+            if killed >= STARTS:
                 return _failed(files, task, KILLED, KILLED)
             print(line, file=started)
             return _attempt(files, task, threads)

@@ -1,5 +1,6 @@
 """Files that are written whole or not at all, and typed values as JSON that carries a format version."""
 
+import glob
 import gzip
 import hashlib
 import os
@@ -33,6 +34,12 @@ def replacing(path: Path) -> Iterator[Path]:
     except BaseException:
         scratch.unlink(missing_ok=True)
         raise
+
+
+def remove_scratch(path: Path) -> None:
+    """What `replacing` this path left, if its process was killed."""
+    for scratch in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
+        scratch.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:
