@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from surto.config.groups import Groups
 from surto.models.accuracy import solve_accurately
 from surto.models.groups.reading import read_sizes, read_structure
-from surto.models.groups.system import GroupedSystem
+from surto.models.groups.system import GroupedSystem, compile_grouped
 from surto.models.library import load_model
 from surto.models.schedule import Schedule
 from surto.models.system import System
@@ -67,7 +67,7 @@ def seconds(work, repeats=3):
 def measure(count):
     section = keys(count)
     built = system(section)
-    compiling, _ = seconds(built.compile, 1)
+    compiling, _ = seconds(lambda: compile_grouped(built.model, built.structure.staying, swarm=True), 1)
     whole, solution = seconds(lambda: solve_accurately(system(section), SCHEDULE, DAYS))
     one, _ = seconds(lambda: built.solve(SCHEDULE, DAYS, 2))
     baseline, infectious = seconds(lambda: with_scipy(built.structure.periods[0]))
