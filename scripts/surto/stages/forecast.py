@@ -87,11 +87,11 @@ def run(files: RegionFiles, forecaster: Forecaster) -> None:
     whole = coming.whole if coming else None
     notes = ForecastNotes(prediction.messages, outlook, prediction.models_used, whole, prediction.schooling)
     publish(files.result("forecast.json"), notes)
-    NEXT_SEASON.write(files.tables(), NEXT_SEASON.from_arrays(coming.columns) if coming else [])
+    NEXT_SEASON.write_columns(files.tables(), [coming.columns] if coming else [])
     FORECAST.write(files.tables(), forecast_rows(prediction, files.id))
     FORECAST_HUB.write(files.tables(), forecast_rows(prediction, files.id, first_horizon=0))
     FORECAST_RECORD.write(files.tables(), past)
-    SEASON.write(files.tables(), SEASON.from_arrays(season_columns(season)) if season else [])
+    SEASON.write_columns(files.tables(), [season_columns(season)] if season else [])
 
 
 def warn_only(files: RegionFiles) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from surto.data.calendar import numbered_day
 from surto.data.ledger import MUCH
 from surto.data.places import STATES, Region, identify
+from surto.data.series import runs
 from surto.estimate.nowcast.triangles import WEEKS
 from surto.ingest.assembly.absent_states import is_national
 from surto.ingest.assembly.coverage import Tables
@@ -117,8 +118,8 @@ def _unknown_share(table: Indexed, region: Region) -> float:
 
 def _gaps(piece: Piece, last: float) -> Iterator[Message]:
     raw, days = piece.raw, piece.raw.dates.astype(np.int64)
-    unknown = np.isnan(list(raw.reported.values())).all(axis=0)
-    for first, end in np.flatnonzero(np.diff(unknown, prepend=False, append=False)).reshape(-1, 2):
+    unknown = np.logical_and.reduce(np.isnan(list(raw.reported.values())))
+    for first, end in runs(unknown):
         if days[first] - raw.step < last:
             yield Message.of("not_covered", start=str(raw.dates[first] - raw.step + 1), end=str(raw.dates[end - 1]))
     latest = max((part.table.coverage for part in piece.parts), key=lambda coverage: coverage.last)

@@ -184,7 +184,7 @@ def _late(parts: Sequence[Part], triangles: dict[str, Triangle]) -> LateReports 
     # An earlier year's file says nothing of the last weeks, and a sum of areas is as old as the oldest of them.
     beside = (part.table.coverage for part in parts if part.whole == last.whole and part.superseded is None)
     current = [each for each in beside if each.last > coverage.first + LEAD_IN]
-    known_on = np.datetime64(min(each.known_on for each in (coverage, *current)), "D")
+    known_on = numbered_day(min(each.known_on for each in (coverage, *current)))
     earlier = (part.table.coverage for part in parts if part.whole and part.table.has_cases and _gives_its_end(part))
     # A file that gives no date has that of its end, and is taken as final.
     years = {

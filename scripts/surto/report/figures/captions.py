@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from surto.data.places import slug
 from surto.report.figures.charts.figure import Figure
-from surto.report.pages.blocks import Block, Figures, Section
+from surto.report.pages.blocks import Block, Figures, Section, changed
 from surto.report.text import Wording
 from surto.results.provenance import Credit
 from surto.results.region_result import RegionResult
@@ -55,9 +55,9 @@ def with_files(sections: Sequence[Section], files: Iterator[Sequence[str]]) -> l
     def linked(block: Block) -> Block:
         if isinstance(block, Figures):
             return replace(block, figures=[replace(figure, files=next(files)) for figure in block.figures])
-        return with_files([block], files)[0] if isinstance(block, Section) else block
+        return block
 
-    return [replace(section, blocks=[linked(block) for block in section.blocks]) for section in sections]
+    return [changed(section, linked) for section in sections]
 
 
 def caption(region: RegionResult, sources: Sequence[Credit], t: Wording) -> Caption:

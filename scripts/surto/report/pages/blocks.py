@@ -1,6 +1,6 @@
 """What a page is made of. `templates/blocks.html` has a macro of the same name for each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 from urllib.parse import quote
@@ -73,17 +73,21 @@ class Section:
 Block = Text | Notice | Table | Figures | Structure | Section
 
 
+def changed(section: Section, change: Callable[[Block], Block]) -> Section:
+    """With that change made to each block in turn, in the sections within it too."""
+    blocks = [changed(block, change) if isinstance(block, Section) else change(block) for block in section.blocks]
+    return replace(section, blocks=blocks)
+
+
 def without_tables(section: Section) -> Section:
     """With no link to a table."""
 
     def unlinked(block: Block) -> Block:
         if isinstance(block, Figures):
             return replace(block, figures=[replace(figure, table="") for figure in block.figures])
-        if isinstance(block, Table):
-            return replace(block, file="")
-        return without_tables(block) if isinstance(block, Section) else block
+        return replace(block, file="") if isinstance(block, Table) else block
 
-    return replace(section, blocks=list(map(unlinked, section.blocks)))
+    return changed(section, unlinked)
 
 
 def link(model: ModelResult, file: str) -> str:
