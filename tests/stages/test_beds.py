@@ -44,7 +44,7 @@ def test_the_users_share_and_stay_give_littles_law(steady):
     admissions = {"share": 0.5, "stay": 10, "icu_share": 0.2, "icu_stay": [4, 6]}
     cases, week = first_week(surto.analyse(steady("HOSPITALIZ"), admissions=admissions, **ONLY_BEDS))
     assert week["median"].to_dict() == pytest.approx({"admissions": cases / 2, "ward": 50, "icu": 10}, rel=0.12)
-    lower, upper = poisson.interval(0.95, week["median"]["ward"])  # even certain cases would fill beds by chance
+    lower, upper = poisson.interval(0.95, 50)  # if the cases were certain, the beds in use would still be Poisson
     assert week.lower["ward"] <= lower < upper <= week.upper["ward"]
 
 
